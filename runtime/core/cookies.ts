@@ -1,0 +1,59 @@
+import { TOKEN } from './headers.js';
+
+/** The attributes of a cookie. */
+export interface CookieOptions {
+  /** Seconds. 0 removes the cookie. */
+  readonly maxAge?: number | undefined;
+  readonly expires?: Date | undefined;
+  readonly domain?: string | undefined;
+  /** `/` unless given. */
+  readonly path?: string | undefined;
+  /** On unless turned off. */
+  readonly httpOnly?: boolean | undefined;
+  /** On with `sameSite: 'none'` and for `__Host-` and `__Secure-` names, which browsers refuse without it. */
+  readonly secure?: boolean | undefined;
+  /** `lax` unless given. */
+  readonly sameSite?: 'strict' | 'lax' | 'none' | undefined;
+}
+
+// Browsers drop a larger cookie without a word (RFC 6265, section 6.1).
+const MAX_COOKIE_BYTES = 4096;
+const SAME_SITE = { strict: 'Strict', lax: 'Lax', none: 'None' };
+
+function attribute(name: string, value: string | undefined): string {
+  if (value === undefined || !/^[\x20-\x3a\x3c-\x7e]+$/.test(value)) {
+    throw new TypeError(`The cookie's ${name} is not valid`);
+  }
+  return `; ${name}=${value}`;
+}
+
+export function serializeCookie(name: string, value: string, options: CookieOptions): string {
+  if (!TOKEN.test(name)) throw new TypeError(`${JSON.stringify(name)} is not a cookie name`);
+  const { maxAge, expires, domain, path = '/', httpOnly = true, sameSite = 'lax' } = options;
+  let cookie = `${name}=${encodeURIComponent(value)}`;
+  if (cookie.length > MAX_COOKIE_BYTES) throw new RangeError(`Cookie "${name}" is over ${MAX_COOKIE_BYTES} bytes`);
+  if (maxAge !== undefined) cookie += attribute('Max-Age', Number.isFinite(maxAge) ? `${Math.floor(maxAge)}` : '');
+  if (expires !== undefined) cookie += attribute('Expires', Number.isNaN(+expires) ? '' : expires.toUTCString());
+  if (domain !== undefined) cookie += attribute('Domain', domain);
+  cookie += attribute('Path', path);
+  if (httpOnly) cookie += '; HttpOnly';
+  if (options.secure ?? (sameSite === 'none' || /^__(Host|Secure)-/.test(name))) cookie += '; Secure';
+  return cookie + attribute('SameSite', SAME_SITE[sameSite]);
+}
+
+/** The first cookie of that name: browsers send the most specific one first. */
+export function findCookie(header: string | null, name: string): string | undefined {
+  for (const pair of header?.split(';') ?? []) {
+    const equals = pair.indexOf('=');
+    if (equals === -1 || pair.slice(0, equals).trim() !== name) continue;
+    const text = pair.slice(equals + 1).trim();
+    const value = /^".*"$/.test(text) ? text.slice(1, -1) : text;
+    try {
+      return decodeURIComponent(value);
+    } catch {
+      // Another program's cookie need not be percent-encoded.
+      return value;
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,68 @@
+/** One fault in a request's input. */
+export interface InputIssue {
+  readonly in: 'params' | 'query' | 'body' | 'claims';
+  /** Where in that input, such as `items[0].name`. Empty for the input as a whole. */
+  readonly path: string;
+  readonly message: string;
+}
+
+/** What an `HttpError` may carry besides its status and message. */
+export interface HttpErrorOptions {
+  readonly cause?: unknown;
+  /** Set on the response, whoever ends up answering the error. */
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+/**
+ * An error meant for the client. It goes out as `application/problem+json`, with the message as `detail`.
+ *
+ * @example throw new HttpError(404, 'No such user');
+ */
+export class HttpError extends Error {
+  override name = 'HttpError';
+  readonly status: number;
+  readonly headers: Readonly<Record<string, string>>;
+
+  constructor(status: number, message = '', options: HttpErrorOptions = {}) {
+    super(message, 'cause' in options ? { cause: options.cause } : undefined);
+    if (!Number.isInteger(status) || status < 400 || status > 599) {
+      throw new RangeError(`An HttpError needs a status from 400 to 599, not ${status}`);
+    }
+    this.status = status;
+    this.headers = options.headers ?? {};
+  }
+}
+
+export const MAX_ISSUES = 20;
+
+/** The 400 for input that does not fit its declared type or schema. */
+export class ValidationError extends HttpError {
+  override name = 'ValidationError';
+  /** The first 20 faults. */
+  readonly errors: readonly InputIssue[];
+
+  constructor(errors: readonly InputIssue[]) {
+    super(400, 'The request is not valid');
+    this.errors = errors.slice(0, MAX_ISSUES);
+  }
+}
+
+/** A fault of configuration that stops start-up. Its message says it all, so no stack trace is printed. */
+export class StartupError extends Error {
+  override name = 'StartupError';
+}
+
+/** Writes the keys that lead to a value as `items[0].name`. Keys may come from the client, so they are cut short. */
+export function formatPath(keys: readonly PropertyKey[]): string {
+  let path = '';
+  for (const key of keys) {
+    if (typeof key === 'number') path += `[${key}]`;
+    else path += (path === '' ? '' : '.') + String(key).slice(0, 64);
+  }
+  return path;
+}
+
+/** For an `onError` that takes an `Error`, as anything at all can be thrown. */
+export function asError(thrown: unknown): Error {
+  return thrown instanceof Error ? thrown : new Error('Something other than an Error was thrown', { cause: thrown });
+}

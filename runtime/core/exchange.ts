@@ -1,0 +1,42 @@
+import type { Socket } from 'node:net';
+import type { RequestHeaders } from './headers.js';
+import type { Response } from './response.js';
+
+/** The other end of a connection. */
+export interface Peer {
+  readonly address: string;
+  readonly secure: boolean;
+  /** Absent for a request made in process. */
+  readonly socket: Socket | undefined;
+}
+
+/** Who a request is from and what it was addressed to, once trusted proxies are accounted for. */
+export interface Origin {
+  readonly ip: string;
+  readonly host: string;
+  readonly scheme: 'http' | 'https';
+  readonly viaTrustedProxy: boolean;
+}
+
+/** One request and the way back, as a transport presents them to the core. */
+export interface Exchange {
+  readonly method: string;
+  readonly uri: string;
+  readonly headers: RequestHeaders;
+  readonly peer: Peer;
+  /** The body's `Content-Length`, or 0. */
+  readonly declaredLength: number;
+  /** The whole body if it has arrived, else its chunks. Called at most once. */
+  body(): Uint8Array | AsyncIterable<Uint8Array>;
+  /** Aborts if the client leaves before the response is complete. */
+  signal(): AbortSignal;
+  /** Sends the response. `onStreamError` hears of a streamed body that fails after the head has gone. */
+  send(res: Response, onStreamError: (error: unknown) => void): void;
+}
+
+/** What a request needs from the app that received it. */
+export interface Site {
+  readonly maxBody: number;
+  originOf(exchange: Exchange): Origin;
+  allowedMethods(): string[];
+}

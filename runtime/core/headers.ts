@@ -1,0 +1,87 @@
+/** A request's headers. Names are matched in any letter case, and repeated headers are joined. */
+export interface RequestHeaders extends Iterable<[name: string, value: string]> {
+  get(name: string): string | null;
+  has(name: string): boolean;
+}
+
+export function joinValues(name: string, earlier: string | null, value: string): string {
+  if (earlier === null) return value;
+  return earlier + (name === 'cookie' ? '; ' : ', ') + value;
+}
+
+/** Headers over a flat list of names and values. */
+export class HeaderList implements RequestHeaders {
+  /** @internal */
+  readonly list: string[];
+
+  /** @internal */
+  constructor(list: string[]) {
+    this.list = list;
+  }
+
+  get(name: string): string | null {
+    const wanted = name.toLowerCase();
+    let found: string | null = null;
+    for (let index = 0; index < this.list.length; index += 2) {
+      const candidate = this.list[index] as string;
+      if (candidate.length === wanted.length && candidate.toLowerCase() === wanted) {
+        found = joinValues(wanted, found, this.list[index + 1] as string);
+      }
+    }
+    return found;
+  }
+
+  has(name: string): boolean {
+    return this.get(name) !== null;
+  }
+
+  *[Symbol.iterator](): Iterator<[name: string, value: string]> {
+    for (let index = 0; index < this.list.length; index += 2) {
+      yield [(this.list[index] as string).toLowerCase(), this.list[index + 1] as string];
+    }
+  }
+}
+
+export const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+const FIELD_VALUE = /^[\t\x20-\x7e\x80-\xff]*$/;
+
+/** Refuses text that could start another header. */
+export function checkedValue(name: string, value: string | number): string {
+  const text = String(value);
+  if (!TOKEN.test(name)) throw new TypeError(`${JSON.stringify(name)} is not a header name`);
+  if (!FIELD_VALUE.test(text)) {
+    throw new TypeError(`The value for header "${name}" holds a line break, a control character or non-Latin-1 text`);
+  }
+  return text;
+}
+
+/** A response's headers. Text that could start another header is refused with a `TypeError`. */
+export class ResponseHeaders extends HeaderList {
+  /** Adds a value, keeping any that the header has. */
+  append(name: string, value: string | number): void {
+    const text = checkedValue(name, value);
+    this.list.push(name.toLowerCase(), text);
+  }
+
+  /** Replaces the header's values. */
+  set(name: string, value: string | number): void {
+    const text = checkedValue(name, value);
+    this.delete(name);
+    this.list.push(name.toLowerCase(), text);
+  }
+
+  /** Removes the header. */
+  delete(name: string): void {
+    const unwanted = name.toLowerCase();
+    for (let index = this.list.length - 2; index >= 0; index -= 2) {
+      if (this.list[index] === unwanted) this.list.splice(index, 2);
+    }
+  }
+}
+
+/** A `Content-Type` without its parameters, in lower case. */
+export function mediaTypeOf(contentType: string | null): string {
+  if (contentType === null) return '';
+  const end = contentType.indexOf(';');
+  return (end === -1 ? contentType : contentType.slice(0, end)).trim().toLowerCase();
+}

@@ -1,0 +1,125 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+
+const MAX_WAIT_MS = 30_000;
+// A guard has no callback to tie it to its holder, so a task that merely started beside the holder looks nested
+// too. It gets this long to prove that it is not.
+const GUARD_GRACE_MS = 500;
+
+const NESTED = 'Deadlock: nested use of a State whose lock this task already holds. Release it first.';
+
+interface Ticket {
+  readonly lock: Lock;
+  readonly isGuard: boolean;
+  /** The locks that the asking task held at the time. */
+  readonly holding: readonly Ticket[];
+  readonly grant: () => void;
+  /** False until the asking task has resumed: whoever asks before then is a sibling, not nested. */
+  inUse: boolean;
+}
+
+const ticketsOfTask = new AsyncLocalStorage<readonly Ticket[]>();
+const waiting = new Set<Ticket>();
+let openTickets = 0;
+
+function closeTicket(): void {
+  // While it is on, context tracking slows every promise in the process.
+  if (--openTickets === 0) ticketsOfTask.disable();
+}
+
+/** A first-come, first-served lock that refuses to wait for the task that is asking. */
+export class Lock {
+  #holder: Ticket | undefined;
+  readonly #queue = new Set<Ticket>();
+
+  /** Holds the lock until `task` settles. */
+  async run<R>(task: () => R): Promise<Awaited<R>> {
+    const { ticket, granted } = this.#request(false);
+    await granted;
+    ticket.inUse = true;
+    try {
+      return await ticketsOfTask.run([...ticket.holding, ticket], task);
+    } finally {
+      this.#release(ticket);
+    }
+  }
+
+  /** Holds the lock until the function that it resolves to is called. */
+  acquire(): Promise<() => void> {
+    const { ticket, granted } = this.#request(true);
+    ticketsOfTask.enterWith([...ticket.holding, ticket]);
+    return granted.then(() => {
+      ticket.inUse = true;
+      return () => this.#release(ticket);
+    });
+  }
+
+  #request(isGuard: boolean): { ticket: Ticket; granted: Promise<void> } {
+    const holding = (ticketsOfTask.getStore() ?? []).filter((held) => held.inUse && held.lock.#holder === held);
+    let timer: NodeJS.Timeout | undefined;
+    let resolve: () => void;
+    let reject: (error: Error) => void;
+    const granted = new Promise<void>((onGrant, onRefusal) => {
+      resolve = onGrant;
+      reject = onRefusal;
+    });
+    const grant = (): void => {
+      clearTimeout(timer);
+      resolve();
+    };
+    const ticket: Ticket = { lock: this, isGuard, holding, grant, inUse: false };
+    const refuse = (message: string): void => {
+      this.#leaveQueue(ticket);
+      closeTicket();
+      reject(new Error(message));
+    };
+
+    openTickets++;
+    if (this.#holder === undefined) {
+      this.#holder = ticket;
+      grant();
+      return { ticket, granted };
+    }
+    const blocker = this.#ownTicketInTheWay(holding, new Set());
+    this.#queue.add(ticket);
+    waiting.add(ticket);
+    if (blocker !== undefined && !blocker.isGuard) {
+      refuse(NESTED);
+    } else if (blocker !== undefined) {
+      timer = setTimeout(refuse, GUARD_GRACE_MS, NESTED);
+    } else {
+      timer = setTimeout(
+        refuse,
+        MAX_WAIT_MS,
+        'Waited 30 s for a State. Is its use nested, or a lock() never released?',
+      );
+    }
+    return { ticket, granted };
+  }
+
+  /** Follows who waits for whom, so that two tasks taking two locks in opposite orders are caught too. */
+  #ownTicketInTheWay(own: readonly Ticket[], visited: Set<Lock>): Ticket | undefined {
+    const holder = this.#holder;
+    if (holder === undefined || own.length === 0 || visited.has(this)) return undefined;
+    if (own.includes(holder)) return holder;
+    visited.add(this);
+    for (const waiter of waiting) {
+      const blocker = waiter.holding.includes(holder) ? waiter.lock.#ownTicketInTheWay(own, visited) : undefined;
+      if (blocker !== undefined) return blocker;
+    }
+    return undefined;
+  }
+
+  #leaveQueue(ticket: Ticket): void {
+    this.#queue.delete(ticket);
+    waiting.delete(ticket);
+  }
+
+  #release(ticket: Ticket): void {
+    if (this.#holder !== ticket) return;
+    [this.#holder] = this.#queue;
+    closeTicket();
+    if (this.#holder === undefined) return;
+    this.#leaveQueue(this.#holder);
+    this.#holder.grant();
+  }
+}

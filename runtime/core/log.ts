@@ -1,0 +1,36 @@
+import { inspect } from 'node:util';
+
+/** Writes one entry: a message, or fields (or an error) and a message. */
+export interface LogMethod {
+  (message: string): void;
+  (fields: object, message?: string): void;
+}
+
+/** What `ctx.log` offers. A pino logger fits it. */
+export interface Logger {
+  debug: LogMethod;
+  info: LogMethod;
+  warn: LogMethod;
+  error: LogMethod;
+}
+
+/** Keeps a client's text from forging an entry or driving a terminal: further lines are indented. */
+function harmless(text: string): string {
+  return text
+    .replace(/[^\P{Cc}\n]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`)
+    .replaceAll('\n', '\n    ');
+}
+
+function logAt(level: string, print: (line: string) => void): LogMethod {
+  return (first: object | string, message?: string): void => {
+    const parts = typeof first === 'string' ? [first] : [message, inspect(first, { breakLength: 120 })];
+    print(harmless(`${level}: ${parts.filter((part) => part !== undefined).join(' ')}`));
+  };
+}
+
+export const consoleLogger: Logger = {
+  debug: (): void => {},
+  info: logAt('info', (line) => console.log(line)),
+  warn: logAt('warn', (line) => console.error(line)),
+  error: logAt('error', (line) => console.error(line)),
+};

@@ -1,0 +1,191 @@
+import { BodyReader } from './body.js';
+import { findCookie } from './cookies.js';
+import { formatPath, HttpError, ValidationError } from './errors.js';
+import type { Exchange, Origin, Site } from './exchange.js';
+import { mediaTypeOf, type RequestHeaders } from './headers.js';
+import { decodeText, parseFields, parseJson } from './parse.js';
+import { StateStore } from './state-store.js';
+import { queryOf, unescapeSegment } from './target.js';
+
+/** What a function may declare in `Request<...>`. The compiler extracts and validates it before the function runs. */
+export interface Inputs {
+  params?: unknown;
+  query?: unknown;
+  body?: unknown;
+  claims?: unknown;
+}
+
+interface SchemaIssue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+}
+
+type SchemaResult<T> = { readonly value: T; readonly issues?: undefined } | { readonly issues: readonly SchemaIssue[] };
+
+/** A schema of Zod, Valibot, ArkType or any other library that implements Standard Schema. */
+export interface StandardSchema<T> {
+  readonly '~standard': { readonly validate: (value: unknown) => SchemaResult<T> | Promise<SchemaResult<T>> };
+}
+
+/** An incoming request. Its state methods hold values for this request alone. */
+export class Request<Declared extends Inputs = Inputs> extends StateStore {
+  /** Tells the compiler what was declared; never set. */
+  declare readonly '~inputs': Declared;
+
+  /** In upper case. */
+  readonly method: string;
+  /** The target as it was sent, query included. */
+  readonly uri: string;
+  /** The path that routes are matched against: decoded once, except that `%2F` and `%25` stay escaped. */
+  readonly path: string;
+  readonly headers: RequestHeaders;
+  /** The pattern of the matched route, such as `/users/:id`. Undefined until one has matched. */
+  readonly route: string | undefined = undefined;
+
+  /** The declared path parameters. */
+  readonly params = undefined as Declared['params'];
+  /** The declared query. */
+  readonly query = undefined as Declared['query'];
+  /** The declared body. */
+  readonly body = undefined as Declared['body'];
+  /** The declared claims of a verified token. */
+  readonly claims = undefined as Declared['claims'];
+
+  /** @internal */
+  readonly exchange: Exchange;
+  /** @internal What the matched route's pattern captured, still escaped. */
+  captures: Readonly<Record<string, string>> | undefined = undefined;
+  /** @internal */
+  maxBody: number;
+
+  readonly #site: Site;
+  #reader: BodyReader | undefined;
+  #searchParams: URLSearchParams | undefined;
+  #origin: Origin | undefined;
+
+  /** @internal */
+  constructor(exchange: Exchange, site: Site) {
+    super();
+    this.method = exchange.method;
+    this.uri = exchange.uri;
+    this.path = '';
+    this.headers = exchange.headers;
+    this.exchange = exchange;
+    this.maxBody = site.maxBody;
+    this.#site = site;
+  }
+
+  /** A path parameter of the matched route, decoded. */
+  param(name: string): string | undefined {
+    if (this.captures === undefined || !Object.hasOwn(this.captures, name)) return undefined;
+    return unescapeSegment(this.captures[name] as string);
+  }
+
+  /** The query string's fields. */
+  get searchParams(): URLSearchParams {
+    this.#searchParams ??= new URLSearchParams(`?${queryOf(this.uri)}`);
+    return this.#searchParams;
+  }
+
+  /** A cookie's value, decoded. */
+  cookie(name: string): string | undefined {
+    return findCookie(this.headers.get('cookie'), name);
+  }
+
+  /** @internal */
+  get origin(): Origin {
+    this.#origin ??= this.#site.originOf(this.exchange);
+    return this.#origin;
+  }
+
+  /** The client's address. Forwarding headers count only as `server.trustProxy` allows. */
+  get ip(): string {
+    return this.origin.ip;
+  }
+
+  /** The host that the client asked for, in lower case, with its port if it gave one. */
+  get host(): string {
+    return this.origin.host;
+  }
+
+  /** How the client connected. */
+  get scheme(): 'http' | 'https' {
+    return this.origin.scheme;
+  }
+
+  /** Aborts when the client goes away before the response is complete. */
+  get signal(): AbortSignal {
+    return this.exchange.signal();
+  }
+
+  /** The methods that have a route for this path. */
+  allowedMethods(): string[] {
+    return this.#site.allowedMethods();
+  }
+
+  /** The body as it was sent. */
+  async bytes(): Promise<Uint8Array> {
+    return this.#bodyReader().read(this.maxBody);
+  }
+
+  /** The body as text, in the charset that its `Content-Type` names, or UTF-8. */
+  async text(): Promise<string> {
+    return decodeText(await this.content(), this.headers.get('content-type'));
+  }
+
+  /** The body as JSON, checked by a schema if one is given. What is malformed or does not fit is a 400. */
+  json(): Promise<unknown>;
+  json<T>(schema: StandardSchema<T>): Promise<T>;
+  async json<T>(schema?: StandardSchema<T>): Promise<unknown> {
+    const value = parseJson(await this.text());
+    if (schema === undefined) return value;
+    const result = await schema['~standard'].validate(value);
+    if (result.issues === undefined) return result.value;
+    throw new ValidationError(
+      result.issues.map(({ path = [], message }) => ({
+        in: 'body',
+        path: formatPath(path.map((part) => (typeof part === 'object' ? part.key : part))),
+        message,
+      })),
+    );
+  }
+
+  /** The fields of a URL-encoded form. Any other media type is a 415. */
+  async form(): Promise<URLSearchParams> {
+    const contentType = this.headers.get('content-type');
+    if (mediaTypeOf(contentType) !== 'application/x-www-form-urlencoded') {
+      throw new HttpError(415, 'The body must be application/x-www-form-urlencoded');
+    }
+    // A file sent by `curl --data-binary` may carry a byte-order mark and a last line break.
+    const raw = Buffer.from(await this.content()).toString('latin1');
+    return new URLSearchParams(parseFields(raw.replace(/^\xef\xbb\xbf|\r?\n$/g, ''), contentType, 'The form'));
+  }
+
+  /** The body's chunks as they arrive. No copy is kept, so unless it was read whole before, this works once. */
+  stream(): AsyncIterable<Uint8Array> {
+    return this.#bodyReader().stream(this.maxBody);
+  }
+
+  /** For middleware that undoes a `Content-Encoding`. `maxBody` applies before and after the decoder. */
+  decodeBody(decoder: (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>): void {
+    this.#bodyReader().decodeWith(decoder);
+  }
+
+  /** @internal The body for a parser, which can make nothing of compressed bytes. */
+  content(): Uint8Array | Promise<Uint8Array> {
+    const reader = this.#bodyReader();
+    const encoding = reader.isDecoded ? null : this.headers.get('content-encoding');
+    if (encoding !== null && !/^(identity)?$/i.test(encoding)) {
+      throw new HttpError(415, 'The Content-Encoding of the body is not supported');
+    }
+    return reader.read(this.maxBody);
+  }
+
+  #bodyReader(): BodyReader {
+    this.#reader ??= new BodyReader(this.exchange);
+    return this.#reader;
+  }
+}
+
+/** The fields that are read-only to users, as the runtime sets them. */
+export type WritableRequest = { -readonly [Field in 'path' | 'route' | keyof Inputs]: Request[Field] };

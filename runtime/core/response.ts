@@ -1,0 +1,235 @@
+import { Readable } from 'node:stream';
+import type { ReadableStream } from 'node:stream/web';
+import { type CookieOptions, serializeCookie } from './cookies.js';
+import { checkedValue, ResponseHeaders } from './headers.js';
+import { END, type Outcome } from './outcome.js';
+
+type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
+type AsNumber<Text> = Text extends `${infer Value extends number}` ? Value : never;
+type ErrorStatus = AsNumber<`${4 | 5}${Digit}${Digit}`>;
+
+/** Runs just before the head is sent, and may still change the response. */
+export type BeforeSendHook = (res: Response) => unknown;
+
+/** How `sendFile` finds and describes a file. */
+export interface SendFileOptions {
+  /** The folder that the path is relative to and cannot leave. Give it whenever a client has a say in the path. */
+  readonly root?: string | undefined;
+  /** Seconds for which the file may be cached. 0 unless given. */
+  readonly maxAge?: number | undefined;
+}
+
+export interface FileBody extends SendFileOptions {
+  readonly path: string;
+}
+
+const JSON_TYPE = 'application/json; charset=utf-8';
+const BYTES_TYPE = 'application/octet-stream';
+// They describe one particular answer, so they go when that answer is withdrawn.
+const OF_THE_BODY =
+  /^(content-(type|length|encoding|disposition|range|language|location)|etag|last-modified|location)$/;
+
+/** The response being prepared. Nothing is sent until the chain ends. With `Response<T>`, only `T`'s fields go out. */
+export class Response<T = unknown> {
+  /** Tells the compiler what was declared; never set. */
+  declare readonly '~sends': T;
+
+  /** @internal */
+  ended = false;
+  /** @internal Whether a status or a body has been set. */
+  touched = false;
+  /** @internal The body's `Content-Type`, while there is no header list to hold it. */
+  mediaType: string | undefined = undefined;
+  /** @internal Made on first use: most responses need none. */
+  fields: ResponseHeaders | undefined = undefined;
+  /** @internal */
+  file: FileBody | undefined = undefined;
+  /** @internal */
+  hooks: BeforeSendHook[] | undefined = undefined;
+  /** @internal Writes what the running function declared that it sends. */
+  serializer: ((value: unknown) => string) | undefined = undefined;
+
+  #status = 200;
+  #body: string | Uint8Array | Readable | undefined;
+  #streams: Readable[] | undefined;
+  #rewriteJson: (() => string) | undefined;
+
+  /** 200 until set. */
+  get status(): number {
+    return this.#status;
+  }
+
+  set status(status: number) {
+    if (!Number.isInteger(status) || status < 200 || status > 599) {
+      throw new RangeError(`A status must be from 200 to 599, not ${status}`);
+    }
+    this.#status = status;
+    this.touched = true;
+    if (this.#rewriteJson !== undefined) this.#body = this.#rewriteJson();
+  }
+
+  /** The body that has been set, for middleware that transforms it. */
+  get body(): string | Uint8Array | Readable | undefined {
+    return this.#body;
+  }
+
+  /** The headers that have been set. */
+  get headers(): ResponseHeaders {
+    this.fields ??= new ResponseHeaders(this.mediaType === undefined ? [] : ['content-type', this.mediaType]);
+    return this.fields;
+  }
+
+  /** Sets the status. After a 4xx or 5xx, the body may be of any type and goes out whole. */
+  setStatus(status: ErrorStatus): Response;
+  setStatus(status: number): this;
+  setStatus(status: number): Response {
+    this.status = status;
+    return this;
+  }
+
+  /** Adds a header. A second `Content-Type` replaces the first. */
+  addHeader(name: string, value: string | number): this {
+    if (name.length === 12 && name.toLowerCase() === 'content-type') {
+      this.headers.set(name, value);
+      this.mediaType = undefined;
+    } else {
+      this.headers.append(name, value);
+    }
+    return this;
+  }
+
+  /** Sets a cookie, percent-encoded. Unless told otherwise it is `HttpOnly`, `SameSite=Lax` and for every path. */
+  setCookie(name: string, value: string, options: CookieOptions = {}): this {
+    return this.addHeader('set-cookie', serializeCookie(name, value, options));
+  }
+
+  /** Sets a plain-text body. */
+  sendText(text: string): this {
+    return this.setBody(String(text), 'text/plain; charset=utf-8');
+  }
+
+  /** Sets an HTML body. It is sent as it is: escape what comes from users. */
+  sendHtml(html: string): this {
+    return this.setBody(String(html), 'text/html; charset=utf-8');
+  }
+
+  /** Sets a JSON body. */
+  sendJson(value: T): this {
+    const serializer = this.serializer;
+    if (serializer === undefined) return this.setBody(JSON.stringify(value) ?? 'null', JSON_TYPE);
+    const write = (): string => (this.#status < 400 ? serializer(value) : (JSON.stringify(value) ?? 'null'));
+    this.setBody(write(), JSON_TYPE);
+    // Whether undeclared fields go out hangs on the final status, in whichever order the two are set.
+    this.#rewriteJson = write;
+    return this;
+  }
+
+  /** Sets a binary body. */
+  sendBytes(bytes: Uint8Array, contentType: string = BYTES_TYPE): this {
+    if (!(bytes instanceof Uint8Array)) throw new TypeError('sendBytes() takes a Uint8Array or a Buffer');
+    return this.setBody(bytes, checkedValue('content-type', contentType));
+  }
+
+  /** Sets a body that is sent as it is produced, no faster than the client reads. It is closed in every case. */
+  sendStream(source: AsyncIterable<Uint8Array | string>, contentType: string = BYTES_TYPE): this {
+    let stream: Readable;
+    if (source instanceof Readable) stream = source;
+    else if ('getReader' in source) stream = Readable.fromWeb(source as ReadableStream);
+    else stream = Readable.from(source);
+    // An error ahead of the first read would otherwise end the process. The reader still gets it.
+    stream.on('error', () => {});
+    this.#streams ??= [];
+    this.#streams.push(stream);
+    return this.setBody(stream, checkedValue('content-type', contentType));
+  }
+
+  /** Sets a file as the body, with its type, ETag and ranges. A missing file or a dotfile is a 404. */
+  sendFile(path: string, options: SendFileOptions = {}): this {
+    this.setBody(undefined, undefined);
+    this.file = { ...options, path };
+    return this;
+  }
+
+  /** `sendText`, then `end`. */
+  finishText(text: string): Outcome {
+    return this.sendText(text).end();
+  }
+
+  /** `sendHtml`, then `end`. */
+  finishHtml(html: string): Outcome {
+    return this.sendHtml(html).end();
+  }
+
+  /** `sendJson`, then `end`. */
+  finishJson(value: T): Outcome {
+    return this.sendJson(value).end();
+  }
+
+  /** `sendBytes`, then `end`. */
+  finishBytes(bytes: Uint8Array, contentType?: string): Outcome {
+    return this.sendBytes(bytes, contentType).end();
+  }
+
+  /** Ends the chain, whether or not the result is returned. */
+  end(): Outcome {
+    this.ended = true;
+    return END;
+  }
+
+  /** Redirects, and ends the chain. What a URL cannot hold is percent-encoded. */
+  redirect(url: string, status = 302): Outcome {
+    if (!(status >= 300 && status <= 399)) throw new RangeError(`A redirect needs a 3xx status, not ${status}`);
+    // Browsers read a backslash as a slash, which would make "/\host" another site.
+    this.headers.set(
+      'location',
+      Buffer.from(url)
+        .toString()
+        .replace(/[^\x21-\x7e]+|["<>\\`]/g, encodeURIComponent),
+    );
+    this.setBody(undefined, undefined).status = status;
+    return this.end();
+  }
+
+  /** Adds a hook that runs just before the response is sent, for errors too. The last one added runs first. */
+  beforeSend(hook: BeforeSendHook): this {
+    this.hooks ??= [];
+    this.hooks.push(hook);
+    return this;
+  }
+
+  /** @internal A `Content-Type` that the user set outranks the body's own. */
+  setBody(body: string | Uint8Array | Readable | undefined, mediaType: string | undefined): this {
+    const fields = this.fields;
+    if (fields !== undefined) {
+      const current = fields.get('content-type');
+      if (current === null || current === this.mediaType) {
+        if (current !== null) fields.delete('content-type');
+        if (mediaType !== undefined) fields.list.push('content-type', mediaType);
+      }
+    }
+    this.#body = body;
+    this.#rewriteJson = undefined;
+    this.mediaType = mediaType;
+    this.file = undefined;
+    this.touched = true;
+    return this;
+  }
+
+  /** @internal Withdraws the status and the body. Other headers stay. */
+  reset(): void {
+    for (const [name, value] of [...(this.fields ?? [])]) {
+      const allowsCaching = name === 'cache-control' && !value.includes('no-store');
+      if (allowsCaching || OF_THE_BODY.test(name)) this.fields?.delete(name);
+    }
+    this.setBody(undefined, undefined);
+    this.#status = 200;
+    this.serializer = undefined;
+    this.ended = false;
+    this.touched = false;
+  }
+
+  /** @internal Closes every stream that was ever the body, sent or not. */
+  closeStreams(): void {
+    if (this.#streams !== undefined) for (const stream of this.#streams) stream.destroy();
+  }
+}

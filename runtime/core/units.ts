@@ -1,0 +1,31 @@
+import { StartupError } from './errors.js';
+
+const BYTES: Record<string, number> = { b: 1, kb: 2 ** 10, mb: 2 ** 20, gb: 2 ** 30 };
+const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** Bytes in a size such as `512kb` (units of 1024; `KiB` too) or a bare count. */
+export function readSize(size: number | string): number | undefined {
+  const [, amount, unit = 'b'] = /^(\d+(?:\.\d+)?) *(b|[kmg]i?b)?$/.exec(String(size).trim().toLowerCase()) ?? [];
+  return amount === undefined ? undefined : Math.floor(Number(amount) * (BYTES[unit.replace('i', '')] as number));
+}
+
+/** Milliseconds in a duration such as `30s`. A bare number is refused: seconds and milliseconds are both plausible. */
+export function readDuration(duration: string): number | undefined {
+  const [, amount, unit] = /^(\d+(?:\.\d+)?) *(ms|s|m|h|d)$/.exec(String(duration).trim()) ?? [];
+  return unit === undefined ? undefined : Math.round(Number(amount) * (MILLISECONDS[unit] as number));
+}
+
+export const SIZE_HINT = 'a size such as 512kb or 1mb';
+export const DURATION_HINT = 'a duration with a unit, such as 500ms, 30s, 15m, 2h or 7d';
+
+export function toBytes(size: number | string, option: string): number {
+  const bytes = readSize(size);
+  if (bytes === undefined) throw new StartupError(`${option} must be ${SIZE_HINT}`);
+  return bytes;
+}
+
+export function toMilliseconds(duration: string, option: string): number {
+  const milliseconds = readDuration(duration);
+  if (milliseconds === undefined) throw new StartupError(`${option} must be ${DURATION_HINT}`);
+  return milliseconds;
+}

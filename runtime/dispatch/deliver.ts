@@ -1,0 +1,43 @@
+import type { AppContext } from '../core/context.js';
+import { HttpError } from '../core/errors.js';
+import { sendError } from '../core/problem.js';
+import type { Request } from '../core/request.js';
+import type { Response } from '../core/response.js';
+
+function logFailure(err: unknown, req: Request, context: AppContext): void {
+  try {
+    // The pattern stands in for the target, whose query and parameters may hold secrets.
+    context.log.error({ err, method: req.method, route: req.route }, 'A request failed');
+  } catch {
+    console.error('A request failed, and so did the attempt to log its error');
+  }
+}
+
+/** Gives the default answer to an error. Never throws, whatever was thrown. */
+export function answerError(error: unknown, req: Request, res: Response, context: AppContext): void {
+  try {
+    sendError(res, error);
+    if (!(error instanceof HttpError) || (error.status >= 500 && error.cause !== undefined)) {
+      logFailure(error, req, context);
+    }
+  } catch (secondError) {
+    logFailure(secondError, req, context);
+    sendError(res, undefined);
+  }
+}
+
+/** Runs the `beforeSend` hooks, then hands the response to the transport. */
+export function deliver(req: Request, res: Response, context: AppContext): void {
+  for (let hook = res.hooks?.pop(); hook !== undefined; hook = res.hooks?.pop()) {
+    try {
+      const result = hook(res);
+      if (result instanceof Promise) {
+        result.catch((error: unknown) => answerError(error, req, res, context)).then(() => deliver(req, res, context));
+        return;
+      }
+    } catch (error) {
+      answerError(error, req, res, context);
+    }
+  }
+  req.exchange.send(res, (error) => logFailure(error, req, context));
+}

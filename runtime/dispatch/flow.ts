@@ -1,0 +1,292 @@
+import { tooLarge } from '../core/body.js';
+import type { AppContext } from '../core/context.js';
+import type { Exchange, Origin, Site } from '../core/exchange.js';
+import { END, NEXT, NEXT_ROUTE, type Outcome } from '../core/outcome.js';
+import { prepareForError, sendProblem } from '../core/problem.js';
+import { Request, type WritableRequest } from '../core/request.js';
+import { Response } from '../core/response.js';
+import { readPath } from '../core/target.js';
+import { answerError, deliver } from './deliver.js';
+import type { Chain, ErrorChain, Program, Route, Scope } from './program.js';
+import { Router } from './router.js';
+
+/** What every request of one app shares. */
+export interface Installation<Wired> {
+  readonly program: Program<Wired>;
+  readonly wired: Wired;
+  readonly context: AppContext;
+  readonly maxBody: number;
+  readonly originOf: (exchange: Exchange) => Origin;
+}
+
+function notAnOutcome(result: unknown): TypeError {
+  if (!(result instanceof Promise)) {
+    return new TypeError(`Expected next(), nextRoute() or end(), but a middleware returned ${typeof result}`);
+  }
+  result.catch(() => {});
+  return new TypeError(
+    'A function returned a promise, though its type says it does not. Run "feather generate" again.',
+  );
+}
+
+/**
+ * One request's way through the app: early methods, top-level `use`, then routes until one answers. Each step calls
+ * the next directly, so a chain of synchronous functions makes no promise.
+ */
+export class Flow<Wired> extends Router<Wired> implements Site {
+  readonly req: Request;
+  /** What was made at start-up. */
+  readonly app: Wired;
+  /** @internal */
+  readonly maxBody: number;
+
+  readonly #installation: Installation<Wired>;
+  readonly #res = new Response();
+  #outcome: Outcome = NEXT;
+  #route: Route<Wired> | undefined;
+  /** Where the running function is listed; nothing for the top level. */
+  #level: Scope<Wired> | undefined;
+  /** Scopes and early methods that have run for this request. */
+  #done: Set<object> | undefined;
+
+  /** @internal */
+  constructor(installation: Installation<Wired>, exchange: Exchange) {
+    super(installation.program);
+    this.#installation = installation;
+    this.app = installation.wired;
+    this.maxBody = installation.maxBody;
+    this.req = new Request(exchange, this);
+  }
+
+  /** Begins a scope's middleware. False if it has already run, for a route that then passed. */
+  enter(scope: Scope<Wired>): boolean {
+    if (this.#done?.has(scope)) return false;
+    this.#level = scope;
+    return true;
+  }
+
+  /** Ends a scope's middleware. */
+  admit(): void {
+    this.#level = this.#route;
+  }
+
+  /** Whether this request has yet to meet a middleware's `early` method. */
+  isFirstFor(middleware: object): boolean {
+    this.#done ??= new Set();
+    return !this.#done.has(middleware) && this.#done.add(middleware).has(middleware);
+  }
+
+  /** Takes a middleware's result, and says whether the chain stops there. */
+  stops(result: unknown): boolean {
+    const res = this.#res;
+    res.serializer = undefined;
+    if (result === NEXT && !res.ended) return false;
+    if (result instanceof Promise) throw notAnOutcome(result);
+    if (res.ended || result === END) this.#outcome = END;
+    else if (result === NEXT_ROUTE) this.#outcome = NEXT_ROUTE;
+    else throw notAnOutcome(result);
+    return true;
+  }
+
+  /** Takes the handler's result. */
+  finish(result: unknown): void {
+    this.stops(result === undefined || result === NEXT || result === this.#res ? END : result);
+  }
+
+  /** @internal */
+  originOf(exchange: Exchange): Origin {
+    return this.#installation.originOf(exchange);
+  }
+
+  /** @internal */
+  start(): void {
+    const { program, req } = this;
+    let refusal: (() => void) | undefined;
+    let early: Chain<Wired> | undefined;
+    try {
+      (req as WritableRequest).path = readPath(req.uri, program.slashes !== 'ignore');
+      if (program.matchEarly) early = this.routeForEarly()?.early;
+    } catch (error) {
+      // No guard can judge a path that cannot be read, so only early methods see such a request.
+      refusal = (): void => this.#refuseTarget(error);
+    }
+    if (early === undefined) this.#run(program.early, refusal ?? this.#use);
+    else this.#run(program.early, () => this.#run(early, this.#use));
+  }
+
+  #refuseTarget(error: unknown): void {
+    if (this.req.method === 'OPTIONS' && this.req.uri === '*') {
+      this.#res.status = 204;
+      this.#send();
+    } else {
+      this.#fail(error);
+    }
+  }
+
+  /** Runs a chain, then `onward` if it let the request through. */
+  #run(chain: Chain<Wired> | undefined, onward: (this: Flow<Wired>) => void): void {
+    if (chain === undefined) {
+      onward.call(this);
+      return;
+    }
+    let pending: ReturnType<Chain<Wired>>;
+    try {
+      pending = chain(this, this.req, this.#res, this.app);
+    } catch (error) {
+      this.#fail(error);
+      return;
+    }
+    if (pending === undefined) this.#proceed(onward);
+    else {
+      pending.then(
+        () => this.#proceed(onward),
+        (error: unknown) => this.#fail(error),
+      );
+    }
+  }
+
+  #proceed(onward: (this: Flow<Wired>) => void): void {
+    if (this.#outcome === END) this.#send();
+    else if (this.#outcome === NEXT) onward.call(this);
+    else this.#leaveLevel();
+  }
+
+  #use(): void {
+    this.#run(this.program.use, this.#dispatch);
+  }
+
+  #leaveLevel(): void {
+    const level = this.#level;
+    if (level === undefined) {
+      // The rest of the top-level `use` was skipped, so nothing that it guards may run: not even `notFound`.
+      if (!this.#res.touched) sendProblem(this.#res, 404);
+      this.#send();
+      return;
+    }
+    this.left ??= new Set();
+    this.left.add(level);
+    this.#done ??= new Set();
+    for (let scope = level.scope; scope !== undefined; scope = scope.scope) this.#done.add(scope);
+    this.#outcome = NEXT;
+    this.#level = undefined;
+    this.#dispatch();
+  }
+
+  #dispatch(): void {
+    let route: Route<Wired> | undefined;
+    try {
+      route = this.#choose();
+    } catch (error) {
+      this.#fail(error);
+      return;
+    }
+    if (route === undefined) this.#send();
+    else if (route.early === undefined) this.#run(route.run, this.#send);
+    else this.#run(route.early, () => this.#run(route.run, this.#send));
+  }
+
+  /** The next route to run, or nothing if the response is settled. */
+  #choose(): Route<Wired> | undefined {
+    const { program, req } = this;
+    const res = this.#res;
+    const isRetry = this.left !== undefined;
+    if (program.slashes === 'redirect' && !isRetry && req.path.includes('//') && this.#redirects()) return undefined;
+    if (program.dispatch(this, req.method, req.path)) {
+      if (isRetry) res.reset();
+      const route = this.#take();
+      if (req.exchange.declaredLength > req.maxBody) throw tooLarge(req.maxBody);
+      return route;
+    }
+    if (isRetry ? res.touched : (program.slashes === 'redirect' && this.#redirects()) || this.#refusesMethod()) {
+      return undefined;
+    }
+    res.reset();
+    if (!program.dispatchNotFound?.(this, req.path)) {
+      sendProblem(res, 404);
+      return undefined;
+    }
+    res.status = 404;
+    res.touched = false;
+    const route = this.#take();
+    (req as WritableRequest).route = undefined;
+    return route;
+  }
+
+  #take(): Route<Wired> {
+    const route = this.offered as Route<Wired>;
+    this.#route = route;
+    this.#level = route;
+    this.req.captures = this.offeredCaptures;
+    this.req.maxBody = route.maxBody === undefined ? this.maxBody : route.maxBody(this.app);
+    (this.req as WritableRequest).route = route.pattern;
+    return route;
+  }
+
+  #redirects(): boolean {
+    const target = this.tidyTarget();
+    if (target === undefined) return false;
+    this.#res.redirect(target, this.req.method === 'GET' || this.req.method === 'HEAD' ? 301 : 308);
+    return true;
+  }
+
+  #refusesMethod(): boolean {
+    const { method, path } = this.req;
+    // A route for this method whose `when` did not hold is a 404, not a 405.
+    const allowed = this.probe(method, path) === undefined ? this.allowedMethods() : [];
+    if (allowed.length === 0) return false;
+    this.#res.reset();
+    this.#res.headers.set('allow', allowed.join(', '));
+    if (method === 'OPTIONS') this.#res.status = 204;
+    else sendProblem(this.#res, 405);
+    return true;
+  }
+
+  #fail(error: unknown): void {
+    const handlers: ErrorChain<Wired>[] = [];
+    for (let level = this.#level; level !== undefined; level = level.scope) {
+      if (level.onError !== undefined) handlers.push(level.onError);
+    }
+    if (this.program.onError !== undefined) handlers.push(this.program.onError);
+    const { req, app } = this;
+    const res = this.#res;
+    const consult = async (): Promise<void> => {
+      for (const onError of handlers) {
+        prepareForError(res, error);
+        if (!this.stops(await onError(error, req, res, app))) break;
+        if (this.#outcome === END) return;
+      }
+      throw error;
+    };
+    consult()
+      .catch((unhandled: unknown) => answerError(unhandled, req, res, this.#installation.context))
+      .then(() => this.#send());
+  }
+
+  #send(): void {
+    const { req } = this;
+    const res = this.#res;
+    if (res.file === undefined) {
+      deliver(req, res, this.#installation.context);
+      return;
+    }
+    const file = res.file;
+    res.file = undefined;
+    // Loaded on first use, as it stands on a library.
+    import('../files/send-file.js')
+      .then(({ openFile }) => openFile(file, req, res))
+      .then(
+        () => this.#send(),
+        (error: unknown) => this.#failOnce(error),
+      );
+  }
+
+  /** An `onError` that answers a missing file with another missing file must not be asked again. */
+  #failOnce(error: unknown): void {
+    if (this.isFirstFor(this.#res)) {
+      this.#fail(error);
+    } else {
+      answerError(error, this.req, this.#res, this.#installation.context);
+      this.#send();
+    }
+  }
+}

@@ -1,0 +1,81 @@
+import type { Request } from '../core/request.js';
+import { queryOf, rawPathOf, readPath } from '../core/target.js';
+import type { Flow } from './flow.js';
+import type { Program, Route, Scope } from './program.js';
+
+/** The half of a request's journey that picks routes: what has matched, what was left, and what else is there. */
+export abstract class Router<Wired> {
+  /** True while the dispatcher is only asked whether a route exists, when of `when` only the host counts. */
+  probing = false;
+  abstract readonly req: Request;
+
+  /** @internal */
+  protected readonly program: Program<Wired>;
+  /** @internal The route that the dispatcher last offered. */
+  protected offered: Route<Wired> | undefined = undefined;
+  /** @internal */
+  protected offeredCaptures: Record<string, string> | undefined = undefined;
+  /** @internal The routes and scopes left by `nextRoute()`. */
+  protected left: Set<Scope<Wired>> | undefined = undefined;
+
+  /** @internal */
+  constructor(program: Program<Wired>) {
+    this.program = program;
+  }
+
+  /** Called by the dispatcher with a route that matches. False asks it for the next best. */
+  accept(route: Route<Wired>, captures?: Record<string, string>): boolean {
+    if (this.left !== undefined && !this.probing) {
+      for (let level: Scope<Wired> | undefined = route; level !== undefined; level = level.scope) {
+        if (this.left.has(level)) return false;
+      }
+    }
+    this.offered = route;
+    this.offeredCaptures = captures;
+    return true;
+  }
+
+  /** @internal The methods that have a route for the path. */
+  allowedMethods(path: string = this.req.path): string[] {
+    const methods = this.program.methods.filter((method) => this.probe(method, path) !== undefined);
+    return methods.length === 0 ? [] : [...new Set([...methods, 'OPTIONS'])].sort();
+  }
+
+  /** @internal */
+  protected probe(this: Router<Wired>, method: string, path: string): Route<Wired> | undefined {
+    const wasProbing = this.probing;
+    this.probing = true;
+    try {
+      return this.program.dispatch(this as Flow<Wired>, method, path) ? this.offered : undefined;
+    } finally {
+      this.probing = wasProbing;
+    }
+  }
+
+  /** @internal The route whose `early` methods see this request. For a CORS preflight, the one it asks about. */
+  protected routeForEarly(this: Router<Wired>): Route<Wired> | undefined {
+    const { method, path, headers } = this.req;
+    const asked = method === 'OPTIONS' ? headers.get('access-control-request-method') : null;
+    if (asked === null && this.program.dispatch(this as Flow<Wired>, method, path)) return this.offered;
+    // A refusal needs the headers of its neighbours too, or a browser cannot show it.
+    for (const candidate of [asked ?? method, ...this.program.methods]) {
+      const route = this.probe(candidate, path);
+      if (route !== undefined) return route;
+    }
+    return this.program.dispatchNotFound?.(this as Flow<Wired>, path) ? this.offered : undefined;
+  }
+
+  /** @internal For `slashes: redirect`: the tidy spelling of the target, if that is not the one that was sent. */
+  protected tidyTarget(): string | undefined {
+    const sent = rawPathOf(this.req.uri);
+    const merged = sent.replace(/\/{2,}/g, '/');
+    const toggled = merged.endsWith('/') ? merged.slice(0, -1) || '/' : `${merged}/`;
+    const spellings = [merged, toggled];
+    const tidy =
+      spellings.find((raw) => this.probe(this.req.method, readPath(raw, true)) !== undefined) ??
+      spellings.find((raw) => this.allowedMethods(readPath(raw, true)).length > 0);
+    if (tidy === undefined || tidy === sent) return undefined;
+    const query = queryOf(this.req.uri);
+    return query === '' ? tidy : `${tidy}?${query}`;
+  }
+}

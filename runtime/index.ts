@@ -1,0 +1,12 @@
+export { AppContext } from './core/context.js';
+export type { CookieOptions } from './core/cookies.js';
+export { HttpError, type HttpErrorOptions, type InputIssue, ValidationError } from './core/errors.js';
+export type { RequestHeaders, ResponseHeaders } from './core/headers.js';
+export type { Logger } from './core/log.js';
+export type { Middleware, MiddlewareObject } from './core/middleware.js';
+export { end, next, nextRoute, type Outcome } from './core/outcome.js';
+export { type Inputs, Request, type StandardSchema } from './core/request.js';
+export { type BeforeSendHook, Response, type SendFileOptions } from './core/response.js';
+export { State, type StateGuard } from './core/state.js';
+export { type StateKey, stateKey } from './core/state-store.js';
+export type { App, BoundAddress, ListenAddress } from './server/app.js';

@@ -1,0 +1,69 @@
+import { createPrivateKey, createPublicKey, createSecretKey, type KeyObject } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { StartupError } from '../core/errors.js';
+import type { JwtAlgorithm, JwtOptions } from './options.js';
+
+/** Parsed once: jsonwebtoken takes fifty times as long when it is given text. */
+export interface Keys {
+  readonly algorithm: JwtAlgorithm;
+  readonly verifying: KeyObject;
+  readonly signing: KeyObject | undefined;
+}
+
+const MIN_SECRET_BYTES = 32;
+const MIN_RSA_BITS = 2048;
+const ALGORITHMS: Record<string, readonly JwtAlgorithm[]> = {
+  secret: ['HS256', 'HS384', 'HS512'],
+  rsa: ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'],
+  prime256v1: ['ES256'],
+  secp384r1: ['ES384'],
+  secp521r1: ['ES512'],
+};
+
+function readKey(option: string, source: string, parse: (pem: string) => KeyObject): KeyObject {
+  try {
+    // An environment variable often holds PEM text with its line breaks spelt out.
+    return parse(source.includes('-----BEGIN') ? source.replaceAll('\\n', '\n') : readFileSync(source, 'utf8'));
+  } catch {
+    throw new StartupError(`jwt.${option} must be a key in PEM form, or the path of a file that holds one`);
+  }
+}
+
+function readKeys({ secret, publicKey, privateKey }: JwtOptions): Omit<Keys, 'algorithm'> {
+  if (secret !== undefined) {
+    if (publicKey !== undefined || privateKey !== undefined) {
+      throw new StartupError('jwt takes a secret or a pair of keys, not both');
+    }
+    if (Buffer.byteLength(secret) < MIN_SECRET_BYTES) {
+      throw new StartupError(
+        `The JWT secret must be at least ${MIN_SECRET_BYTES} bytes. Make one: openssl rand -hex 32`,
+      );
+    }
+    if (secret.includes('-----BEGIN'))
+      throw new StartupError('jwt.secret holds a PEM key; use publicKey or privateKey');
+    const key = createSecretKey(Buffer.from(secret));
+    return { verifying: key, signing: key };
+  }
+  const signing = privateKey === undefined ? undefined : readKey('privateKey', privateKey, createPrivateKey);
+  const derived = signing === undefined ? undefined : createPublicKey(signing);
+  const verifying = publicKey === undefined ? derived : readKey('publicKey', publicKey, createPublicKey);
+  if (verifying === undefined) throw new StartupError('jwt needs a secret, a publicKey or a privateKey');
+  if (derived?.equals(verifying) === false) throw new StartupError('jwt.publicKey and jwt.privateKey are not a pair');
+  if ((verifying.asymmetricKeyDetails?.modulusLength ?? MIN_RSA_BITS) < MIN_RSA_BITS) {
+    throw new StartupError(`An RSA key for JWTs must have at least ${MIN_RSA_BITS} bits`);
+  }
+  return { verifying, signing };
+}
+
+/** The key fixes the algorithm, so a token's own header never chooses it. */
+export function loadKeys(options: JwtOptions): Keys {
+  const keys = readKeys(options);
+  const { asymmetricKeyDetails, asymmetricKeyType, type } = keys.verifying;
+  const possible = ALGORITHMS[asymmetricKeyDetails?.namedCurve ?? asymmetricKeyType ?? type] ?? [];
+  const algorithm = options.algorithm ?? possible[0];
+  if (possible.length === 0) throw new StartupError('A JWT key must be RSA, or EC on P-256, P-384 or P-521');
+  if (algorithm === undefined || !possible.includes(algorithm)) {
+    throw new StartupError(`jwt.algorithm must be one that this key can do: ${possible.join(', ')}`);
+  }
+  return { ...keys, algorithm };
+}
