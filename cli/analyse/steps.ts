@@ -1,0 +1,163 @@
+import { ts } from 'ts-morph';
+import type { OptionChecker } from '../check/options.js';
+import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
+import type { Role, Signature, Step } from '../model/app.js';
+import type { Reference } from '../model/config.js';
+import { alternativesOf, resolved } from '../model/types.js';
+import type { YamlNode } from '../model/yaml.js';
+import { documentationOf } from './documentation.js';
+import type { ExportFinder, FoundExport } from './exports.js';
+import { isThirdParty, positionOf } from './positions.js';
+import { EXPECTED, type Misfit, type SignatureReader } from './signatures.js';
+import type { TypeReader } from './type-reader.js';
+
+type Callable = Pick<Step, 'isObject' | 'call' | 'early' | 'setup'>;
+
+export interface Readers {
+  readonly checker: ts.TypeChecker;
+  readonly exports: ExportFinder;
+  readonly signatures: SignatureReader;
+  readonly types: TypeReader;
+  readonly options: OptionChecker;
+}
+
+function isMisfit(result: object | undefined): result is Misfit {
+  return result !== undefined && 'fault' in result;
+}
+
+/** Works out what each reference is: a function, an object with `handle`, or a factory or class that makes one. */
+export class StepReader {
+  readonly #readers: Readers;
+  readonly #diagnostics: Diagnostics;
+  /** Thousands of routes may share one function. */
+  readonly #known = new Map<
+    ts.Symbol,
+    { documentation: Step['documentation']; roles: Map<string, Callable | Misfit> }
+  >();
+
+  constructor(readers: Readers, diagnostics: Diagnostics) {
+    this.#readers = readers;
+    this.#diagnostics = diagnostics;
+  }
+
+  read(reference: Reference, role: Role): Step | undefined {
+    const found = this.#readers.exports.find(reference, this.#diagnostics);
+    if (found === undefined) return undefined;
+    const { symbol, source } = found;
+    const declaration = symbol.valueDeclaration;
+    const at = declaration === undefined ? reference.at : positionOf(declaration);
+    const report = ({ fault, problem, remedy }: Misfit): undefined =>
+      this.#diagnostics.report(fault, reference.at, `${reference.text} ${problem}`, {
+        remedy: remedy ?? (fault === 'wrongSignature' ? `Here it must be ${EXPECTED[role]}.` : undefined),
+        related:
+          source.from === 'file' && declaration && !isThirdParty(declaration)
+            ? { at, label: 'is its declaration' }
+            : undefined,
+      });
+
+    const factory = this.#factoryOf(found, reference, role);
+    if (factory === undefined && reference.options !== undefined) {
+      const remedy = 'Remove the options, or export a function that takes them and returns the middleware.';
+      return report({ fault: 'wrongOptions', problem: 'is not a factory or a class, so it takes no options', remedy });
+    }
+    const made = factory && this.#readers.signatures.resultOf(factory.signature);
+    const options = factory && this.#readOptions(factory.signature, reference);
+
+    const known = this.#known.get(symbol) ?? {
+      documentation: documentationOf(symbol, this.#diagnostics),
+      roles: new Map(),
+    };
+    const callable: Callable | Misfit = known.roles.get(role) ?? this.#readCallable(made?.type ?? found.type, role, at);
+    known.roles.set(role, callable);
+    this.#known.set(symbol, known);
+    if (isMisfit(callable))
+      return report({ ...callable, problem: factory ? `makes something that ${callable.problem}` : callable.problem });
+    if (isMisfit(options)) return report(options);
+    const make = factory && { by: factory.by, options: options?.value, isAsync: made?.isAsync ?? false };
+    return { reference, source, make, documentation: known.documentation, ...callable };
+  }
+
+  #factoryOf(
+    { type }: FoundExport,
+    reference: Reference,
+    role: Role,
+  ): { by: 'call' | 'new'; signature: ts.Signature } | undefined {
+    const constructors = type.getProperty('handle') === undefined ? type.getConstructSignatures() : [];
+    const makers =
+      constructors.length > 0
+        ? constructors
+        : type.getCallSignatures().filter((signature) => {
+            const made = this.#readers.signatures.resultOf(signature).type;
+            // A setup function may well return something callable without being a factory.
+            const mayBeFactory = role !== 'setup' || reference.options !== undefined;
+            return mayBeFactory && (made.getCallSignatures().length > 0 || made.getProperty('handle') !== undefined);
+          });
+    const signature =
+      makers.find(({ parameters }) => parameters.length > 0 === (reference.options !== undefined)) ?? makers[0];
+    return signature && { by: constructors.length > 0 ? 'new' : 'call', signature };
+  }
+
+  #readOptions(factory: ts.Signature, reference: Reference): { value: NonNullable<Step['make']>['options'] } | Misfit {
+    const [parameter, second] = this.#readers.signatures.parametersOf(factory);
+    if (second?.isRequired) {
+      return {
+        fault: 'wrongOptions',
+        problem: 'needs more than one argument',
+        remedy: 'Make it take one object of options.',
+      };
+    }
+    if (reference.options === undefined && !parameter?.isRequired) return { value: undefined };
+    if (parameter === undefined) return { fault: 'wrongOptions', problem: 'takes no options', remedy: 'Remove them.' };
+    const type = this.#readers.types.read(parameter.type, parameter.written);
+    const takesObject = alternativesOf(type).some((choice) => resolved(choice).kind === 'object');
+    if (reference.options === undefined && !takesObject) {
+      return { fault: 'wrongOptions', problem: 'needs an option', remedy: `Write "${reference.text}: value".` };
+    }
+    const node: YamlNode = reference.options ?? { kind: 'mapping', at: reference.at, entries: [] };
+    return { value: this.#readers.options.check(node, type, reference.exportName ?? reference.module) };
+  }
+
+  #readCallable(type: ts.Type, role: Role, at: Position): Callable | Misfit {
+    const { checker, signatures } = this.#readers;
+    const [direct] = type.getCallSignatures();
+    if (direct !== undefined) {
+      const call = signatures.read(direct, role, at);
+      return isMisfit(call) ? call : { isObject: false, call, early: undefined, setup: undefined };
+    }
+    const readMethod = (name: string, methodRole: Role): Signature | Misfit | undefined => {
+      const symbol = type.getProperty(name);
+      const declaration = symbol?.valueDeclaration;
+      const isHidden =
+        declaration && ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.NonPublicAccessibilityModifier;
+      if (symbol === undefined || isHidden) return undefined;
+      const [signature] = checker.getNonNullableType(checker.getTypeOfSymbol(symbol)).getCallSignatures();
+      const result =
+        signature && signatures.read(signature, methodRole, at, (symbol.flags & ts.SymbolFlags.Optional) !== 0);
+      if (!isMisfit(result)) return result;
+      const remedy =
+        result.remedy ?? (result.fault === 'wrongSignature' ? `It must be ${EXPECTED[methodRole]}.` : undefined);
+      return { ...result, problem: `has a method "${name}" that ${result.problem}`, remedy };
+    };
+    const call = readMethod('handle', role);
+    if (call === undefined || (!isMisfit(call) && call.isOptional)) {
+      const isUntyped = type.flags & ts.TypeFlags.Any;
+      const problem = isUntyped
+        ? 'has no known type; is an import broken?'
+        : 'is neither a function nor an object with a "handle" method';
+      return { fault: 'wrongSignature', problem };
+    }
+    if (isMisfit(call)) return call;
+    const early = role === 'use' || role === 'handler' ? readMethod('early', 'use') : undefined;
+    const setup = readMethod('setup', 'setup');
+    if (isMisfit(early)) return early;
+    if (isMisfit(setup)) return setup;
+    if (early !== undefined && Object.keys(early.inputs).length > 0) {
+      return {
+        fault: 'badDeclaration',
+        problem: 'declares inputs in "early", before there is a route',
+        remedy: 'Declare them in "handle".',
+      };
+    }
+    return { isObject: true, call, early, setup };
+  }
+}

@@ -1,0 +1,207 @@
+import { FORMATS } from '../../runtime/typed/formats.js';
+import { ruleFault } from '../check/rules.js';
+import type { Diagnostics } from '../diagnostics/diagnostics.js';
+import { didYouMean, nearest, suggest } from '../diagnostics/suggest.js';
+import { compileExpression } from '../model/pattern.js';
+import { alternativesOf, describeType, type Rules, resolved, type TypeModel } from '../model/types.js';
+import type { Tag } from './doc-comment.js';
+
+type Target = 'string' | 'number' | 'array';
+type Change = Partial<Record<Target, Rules>>;
+
+const COUNTS = { minLength: 'string', maxLength: 'string', minItems: 'array', maxItems: 'array' } as const;
+export const CLAIM_TAGS = ['required', 'exp'];
+const KNOWN = [...Object.keys(COUNTS), 'pattern', 'format', 'minimum', 'maximum', 'integer', 'default', ...CLAIM_TAGS];
+/** Formats that only the options of routes.yaml may have. */
+export const OPTION_FORMATS = ['size', 'duration'];
+// Constraints in other tools. Passing over one would leave its author believing that it is checked.
+const FOREIGN =
+  /^(min|max|length|int|email|uuid|url|regexp?|enum|positive|nullable|exclusiveM(in|ax)imum|multipleOf|uniqueItems|m(in|ax)Properties|m(in|ax)(Date|Value)|is[A-Z]\w+)$/;
+const ORDINARY_JSDOC =
+  /^(example|exports?|extends|see|since|type|param|returns?|requires|readonly|defaultValue|internal)$/;
+
+/** What a tag asks of each kind of type that it can stand on, or why its argument will not do. */
+function readTag({ name, argument }: Tag): Change | string {
+  const [word = ''] = argument.split(/\s/, 1);
+  if (name in COUNTS) {
+    const target = COUNTS[name as keyof typeof COUNTS];
+    return /^\d+$/.test(word) ? { [target]: { [name]: Number(word) } } : `@${name} needs a whole number`;
+  }
+  switch (name) {
+    case 'minimum':
+    case 'maximum':
+      return word !== '' && Number.isFinite(Number(word))
+        ? { number: { [name]: Number(word) } }
+        : `@${name} needs a number`;
+    case 'integer':
+      return { number: { integer: true } };
+    case 'exp':
+      return { number: { exp: true } };
+    case 'required':
+      return { string: { minLength: 1 }, array: { minItems: 1 } };
+    case 'format':
+      return Object.hasOwn(FORMATS, word) || OPTION_FORMATS.includes(word)
+        ? { string: { format: word } }
+        : `"${word}" is not a format`;
+    default:
+      return readPattern(argument);
+  }
+}
+
+function readPattern(argument: string): Change | string {
+  if (argument === '') return '@pattern needs a regular expression';
+  if (/^\/.*\/[a-z]*$/.test(argument) && /^\/\^|\$\/[a-z]*$/.test(argument))
+    return '@pattern takes an expression with no slashes around it';
+  try {
+    compileExpression(argument);
+    return { string: { patterns: [argument] } };
+  } catch (error) {
+    return (error as Error).message;
+  }
+}
+
+/** Where a type and a property both set a bound, the tighter one holds. */
+function merge(rules: Rules, more: Rules): Rules {
+  const merged = { ...rules, ...more };
+  for (const bound of ['minLength', 'minItems', 'minimum', 'maxLength', 'maxItems', 'maximum'] as const) {
+    const [a, b] = [rules[bound], more[bound]];
+    if (a !== undefined && b !== undefined) merged[bound] = bound.startsWith('min') ? Math.max(a, b) : Math.min(a, b);
+  }
+  if (rules.patterns && more.patterns) merged.patterns = [...new Set([...rules.patterns, ...more.patterns])];
+  return merged;
+}
+
+/** The type with the change made wherever it applies, or nothing if it applies nowhere. */
+function changed(type: TypeModel, change: Change): TypeModel | undefined {
+  const target = resolved(type);
+  if (target.kind === 'union') {
+    const members = target.members.map((member) => changed(member, change));
+    if (members.every((member) => member === undefined)) return undefined;
+    return { kind: 'union', members: members.map((member, index) => member ?? (target.members[index] as TypeModel)) };
+  }
+  if (!('rules' in target)) return undefined;
+  const more = change[target.kind];
+  return more && { ...target, rules: merge(target.rules, more) };
+}
+
+function isImpossible(type: TypeModel): boolean {
+  return alternativesOf(type).some((choice) => {
+    const {
+      minLength = 0,
+      maxLength = Infinity,
+      minItems = 0,
+      maxItems = Infinity,
+      minimum = -Infinity,
+      maximum = Infinity,
+    } = 'rules' in choice ? choice.rules : {};
+    return minLength > maxLength || minItems > maxItems || minimum > maximum;
+  });
+}
+
+function reportUnknown({ name, at }: Tag, diagnostics: Diagnostics): void {
+  if (ORDINARY_JSDOC.test(name)) return;
+  const isSlip = nearest(name, KNOWN) !== undefined && !FOREIGN.test(name);
+  if (!isSlip && !FOREIGN.test(name)) return;
+  const remedy = (isSlip && didYouMean(name, KNOWN)) || `The tags are: ${KNOWN.join(', ')}.`;
+  diagnostics.report('badTag', at, `@${name} is not a tag that Feather checks`, { remedy });
+}
+
+/** Puts the constraints of tags on a type. `@default` is left to `readDefault`. */
+export function applyTags(type: TypeModel, tags: readonly Tag[], diagnostics: Diagnostics): TypeModel {
+  let result = type;
+  for (const tag of tags) {
+    const fault = (message: string, remedy?: string): undefined =>
+      diagnostics.report('badTag', tag.at, message, { remedy });
+    if (!KNOWN.includes(tag.name)) {
+      reportUnknown(tag, diagnostics);
+    } else if (tag.isTrailing) {
+      fault(`@${tag.name} stands after a property`, 'Put the comment above the property that it is for.');
+    } else if (tag.name !== 'default') {
+      const change = readTag(tag);
+      if (typeof change === 'string') {
+        fault(change, tag.name === 'format' ? suggest(tag.argument, Object.keys(FORMATS), 'formats') : undefined);
+        continue;
+      }
+      const next = changed(result, change);
+      const isExcused = tag.name === 'required' || resolved(result).kind === 'unusable';
+      if (next === undefined && !isExcused) {
+        const onItems =
+          resolved(result).kind === 'array'
+            ? 'To constrain the items, put the tag on a type alias for them.'
+            : undefined;
+        const targets = Object.keys(change).map((target) => `${target}s`);
+        fault(
+          `@${tag.name} is for ${targets.join(' and ')}, but this is ${describeType(result)}`,
+          onItems ?? 'Move or remove the tag.',
+        );
+      } else if (next !== undefined && isImpossible(next)) {
+        fault(
+          `no value can meet both @${tag.name} and the opposite bound`,
+          'Make the minimum no greater than the maximum.',
+        );
+      }
+      result = next ?? result;
+    }
+  }
+  return result;
+}
+
+function fits(value: unknown, type: TypeModel): boolean {
+  const target = resolved(type);
+  switch (target.kind) {
+    case 'unknown':
+      return true;
+    case 'null':
+      return value === null;
+    case 'boolean':
+      return typeof value === 'boolean';
+    case 'literal':
+      return value === target.value;
+    case 'date':
+      return typeof value === 'string' && FORMATS['date-time'].test(value);
+    case 'string':
+    case 'number':
+      return typeof value === target.kind && ruleFault(value as string | number, target.rules) === undefined;
+    case 'union':
+      return target.members.some((member) => fits(value, member));
+    case 'array':
+      return Array.isArray(value) && !ruleFault(value, target.rules) && value.every((item) => fits(item, target.item));
+    case 'tuple':
+      return (
+        Array.isArray(value) &&
+        value.length >= target.required &&
+        value.every((item, index) => fits(item, target.items[index] ?? target.rest ?? { kind: 'file' }))
+      );
+    case 'object': {
+      if (typeof value !== 'object' || value === null || Array.isArray(value)) return false;
+      const fields = new Map(Object.entries(value));
+      const typeOf = (key: string): TypeModel | undefined =>
+        target.properties.find(({ name }) => name === key)?.type ?? target.extra?.value;
+      return (
+        target.properties.every(
+          (property) => property.optional || 'defaultValue' in property || fields.has(property.name),
+        ) && [...fields].every(([key, field]) => key !== '__proto__' && fits(field, typeOf(key) ?? { kind: 'file' }))
+      );
+    }
+    default:
+      return false;
+  }
+}
+
+/** The value of `@default`: JSON, or text with single quotes or none. */
+export function readDefault(
+  tag: Tag,
+  type: TypeModel,
+  diagnostics: Diagnostics,
+): { defaultValue: unknown } | undefined {
+  const readings: unknown[] = tag.argument === '' ? [] : [tag.argument.replace(/^'(.*)'$/, '$1')];
+  try {
+    readings.unshift(JSON.parse(tag.argument));
+  } catch {
+    // Then it can only be text.
+  }
+  const index = readings.findIndex((reading) => fits(reading, type));
+  if (index !== -1) return { defaultValue: readings[index] };
+  const remedy = `Give ${describeType(type)} that meets the property's other tags, as JSON.`;
+  return diagnostics.report('badTag', tag.at, 'the default does not fit the type of its property', { remedy });
+}

@@ -1,0 +1,49 @@
+import type { Diagnostics } from '../diagnostics/diagnostics.js';
+import { type Config, conditionsOf, lineageOf, type Route } from '../model/config.js';
+import { formatPattern, shapeOf } from '../model/pattern.js';
+import { listOrder } from '../model/trie.js';
+import type { YamlScalar } from '../model/yaml.js';
+import { groupBy } from '../text.js';
+
+function inFileOrder<T extends { at: { start: number } }>(items: readonly T[]): T[] {
+  return items.toSorted((a, b) => a.at.start - b.at.start);
+}
+
+function* rivals(routes: readonly Route[], rankOf: (route: Route) => number): Generator<[Route, Route, string]> {
+  const entries = inFileOrder(routes).flatMap((route) => route.methods.map((method) => ({ route, method })));
+  const groups = groupBy(entries, ({ route, method }) =>
+    JSON.stringify([method, rankOf(route), route.segments.map(shapeOf), conditionsOf(route)]),
+  );
+  for (const group of groups.values()) {
+    for (const [index, { route, method }] of group.entries()) {
+      const rival = group.find((other, at) => at < index && listOrder(other.route, route) === 0);
+      if (rival !== undefined) yield [route, rival.route, method];
+    }
+  }
+}
+
+/** Reports routes that nothing can tell apart, and names that are used twice. */
+export function checkConflicts(config: Config, diagnostics: Diagnostics): void {
+  for (const [route, rival, method] of rivals(config.routes, () => 0)) {
+    const message = `${method} ${formatPattern(route.segments)} conflicts with ${method} ${formatPattern(rival.segments)}`;
+    diagnostics.report('conflict', route.at, message, {
+      related: { at: rival.at, label: 'matches the same requests' },
+    });
+  }
+  for (const [route, rival] of rivals(config.notFound, (handler) => lineageOf(handler).length)) {
+    diagnostics.report('conflict', route.at, `two scopes have a notFound for ${formatPattern(route.scope.segments)}`, {
+      remedy: 'Keep one of them.',
+      related: { at: rival.at, label: 'is the other' },
+    });
+  }
+  const names: YamlScalar[] = [
+    ...config.routes.flatMap(({ name }) => name ?? []),
+    ...config.urls.map(({ name }) => name),
+  ];
+  for (const [first, ...others] of groupBy(inFileOrder(names), ({ text }) => text).values()) {
+    for (const { at, text } of others) {
+      const related = first && { at: first.at, label: 'has it first' };
+      diagnostics.report('repeatedName', at, `the name "${text}" is used twice`, { related });
+    }
+  }
+}

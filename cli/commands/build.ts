@@ -1,0 +1,24 @@
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { bundleOptions, reportBundleFailure } from '../bundle.js';
+import { generate } from '../generate.js';
+import { plural } from '../text.js';
+import { configPathOf, type ProjectOptions, reportingFaults, shownPath } from './project.js';
+
+export interface BuildOptions extends ProjectOptions {
+  readonly external?: readonly string[];
+}
+
+export function runBuild(options: BuildOptions): Promise<void> {
+  return reportingFaults(async (diagnostics) => {
+    const config = generate(configPathOf(options), 'write', diagnostics)?.model.config;
+    if (config === undefined) return;
+    const outfile = join(config.directory, 'dist', 'server.mjs');
+    try {
+      await build(bundleOptions(config, outfile, options.external ?? []));
+      console.log(`Built ${shownPath(outfile)} (${plural(config.routes.length, 'route')})`);
+    } catch (error) {
+      reportBundleFailure(error, config, diagnostics);
+    }
+  });
+}

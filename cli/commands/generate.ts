@@ -1,0 +1,26 @@
+import { generate } from '../generate.js';
+import { plural } from '../text.js';
+import { configPathOf, type ProjectOptions, reportingFaults, shownPath } from './project.js';
+
+export interface GenerateOptions extends ProjectOptions {
+  readonly check?: boolean;
+}
+
+export function runGenerate(options: GenerateOptions): Promise<void> {
+  return reportingFaults((diagnostics) => {
+    const generation = generate(configPathOf(options), options.check ? 'check' : 'write', diagnostics);
+    if (generation === undefined) return;
+    const { model, differences } = generation;
+    const folder = shownPath(model.config.output);
+    const routes = plural(model.config.routes.length, 'route');
+    if (differences.length === 0) {
+      console.log(`${folder} is up to date (${routes})`);
+    } else if (options.check) {
+      for (const { kind, path } of differences) console.error(`${kind}: ${shownPath(path)}`);
+      console.error('The generated code is out of date. Run "feather generate".');
+      process.exitCode = 1;
+    } else {
+      console.log(`Generated ${routes} in ${folder} (${plural(differences.length, 'file')} changed)`);
+    }
+  });
+}

@@ -1,0 +1,15 @@
+import { analyse } from './analyse/analyse.js';
+import { Workspace } from './analyse/workspace.js';
+import { checkConflicts } from './check/conflicts.js';
+import type { Diagnostics } from './diagnostics/diagnostics.js';
+import { loadConfig } from './load/config.js';
+import type { AppModel } from './model/app.js';
+
+/** Loads, analyses and checks a project. There is a model only if no stage found a fault. */
+export function compile(configPath: string, diagnostics: Diagnostics): AppModel | undefined {
+  const { config } = loadConfig(configPath, diagnostics);
+  if (config === undefined) return undefined;
+  checkConflicts(config, diagnostics);
+  const model = analyse(config, new Workspace(config.directory, diagnostics), diagnostics);
+  return diagnostics.all.length === 0 ? model : undefined;
+}

@@ -1,0 +1,74 @@
+import { FAULTS, type Fault } from './codes.js';
+
+export interface Source {
+  /** Absolute. */
+  readonly path: string;
+  readonly text: string;
+}
+
+/** A stretch of a file, in UTF-16 offsets. */
+export interface Position {
+  readonly source: Source;
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Related {
+  readonly at: Position;
+  readonly label: string;
+}
+
+export interface Diagnostic {
+  readonly code: string;
+  readonly at: Position;
+  readonly message: string;
+  readonly remedy: string;
+  readonly related: Related | undefined;
+}
+
+export interface Details {
+  readonly remedy?: string | undefined;
+  readonly related?: Related | undefined;
+}
+
+export function startOf(path: string, text = ''): Position {
+  return { source: { path, text }, start: 0, end: 0 };
+}
+
+/** Narrows a position to the place where some text stands within it, if it does. */
+export function within(at: Position, text: string, which: 'first' | 'last' = 'first'): Position {
+  const whole = at.source.text.slice(at.start, at.end);
+  const offset = which === 'first' ? whole.indexOf(text) : whole.lastIndexOf(text);
+  return offset === -1 || text === '' ? at : { ...at, start: at.start + offset, end: at.start + offset + text.length };
+}
+
+export function lineAndColumn({ source, start }: Position): { line: number; column: number } {
+  let line = 1;
+  let lineStart = 0;
+  for (let at = source.text.indexOf('\n'); at !== -1 && at < start; at = source.text.indexOf('\n', at + 1)) {
+    line++;
+    lineStart = at + 1;
+  }
+  return { line, column: start - lineStart + 1 };
+}
+
+/** Gathers the faults of one run. One that is met twice, as through an alias or a second include, is kept once. */
+export class Diagnostics {
+  readonly #found = new Map<string, Diagnostic>();
+
+  get all(): Diagnostic[] {
+    return [...this.#found.values()];
+  }
+
+  /** Returns nothing, so that `return diagnostics.report(...)` reads as giving up on the thing at hand. */
+  report(fault: Fault, at: Position, message: string, details: Details = {}): undefined {
+    const [code, remedy] = FAULTS[fault];
+    this.add({ code, at, message, remedy: details.remedy ?? remedy, related: details.related });
+    return undefined;
+  }
+
+  add(diagnostic: Diagnostic): void {
+    const key = `${diagnostic.at.source.path}:${diagnostic.at.start}:${diagnostic.message}`;
+    if (!this.#found.has(key)) this.#found.set(key, diagnostic);
+  }
+}

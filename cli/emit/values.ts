@@ -1,0 +1,64 @@
+import type { Template, Value } from '../model/app.js';
+import { enclose, literal, member, quote } from './code.js';
+import type { SourceModule } from './source-module.js';
+
+type Variable = Exclude<Template[number], string>;
+
+export function variablesIn(value: Value | undefined): Variable[] {
+  if (value?.kind === 'environment') return value.template.filter((part) => typeof part !== 'string');
+  if (value?.kind === 'list') return value.items.flatMap(variablesIn);
+  return value?.kind === 'object' ? value.entries.flatMap(([, entry]) => variablesIn(entry)) : [];
+}
+
+function environmentCode(value: Extract<Value, { kind: 'environment' }>, file: SourceModule): string {
+  const env = file.use('env');
+  const parts = value.template.map((part) => {
+    if (typeof part === 'string') return quote(part);
+    return `${env}.text(${[part.variable, ...(part.fallback === undefined ? [] : [part.fallback])].map(quote).join(', ')})`;
+  });
+  const text = parts.join(' + ');
+  const names = quote(
+    variablesIn(value)
+      .map(({ variable }) => variable)
+      .join(' or '),
+  );
+  const { conversion } = value;
+  switch (conversion.to) {
+    case 'text':
+      return text;
+    case 'list':
+      return `${env}.toList(${text})`;
+    case 'number':
+      return `${env}.toNumber(${names}, ${text})`;
+    case 'boolean':
+      return `${env}.toBoolean(${names}, ${text})`;
+    default: {
+      const method = conversion.to === 'choice' ? 'toChoice' : 'toNumberOrChoice';
+      return `${env}.${method}(${names}, ${text}, ${enclose('[', conversion.choices.map(literal))})`;
+    }
+  }
+}
+
+/** The expression for a value of routes.yaml. */
+export function valueCode(value: Value, file: SourceModule): string {
+  switch (value.kind) {
+    case 'list':
+      return enclose(
+        '[',
+        value.items.map((item) => valueCode(item, file)),
+      );
+    case 'object':
+      return enclose(
+        '{',
+        value.entries.map(([key, entry]) => member(key, valueCode(entry, file))),
+      );
+    case 'export':
+      return file.useExport(value.source);
+    default: {
+      const code = value.kind === 'literal' ? literal(value.value) : environmentCode(value, file);
+      // No literal is of an enum or a branded type. The value has been checked against what is underneath.
+      if (!value.nominal) return code;
+      return value.kind === 'literal' ? `${code} as never` : `(${code}) as never`;
+    }
+  }
+}

@@ -1,0 +1,24 @@
+import { compile } from './compile.js';
+import type { Diagnostics } from './diagnostics/diagnostics.js';
+import { emit } from './emit/emit.js';
+import type { AppModel } from './model/app.js';
+import { compareOutput, type Difference, writeOutput } from './write/output.js';
+
+export interface Generation {
+  readonly model: AppModel;
+  /** How the output folder differed before this run. */
+  readonly differences: readonly Difference[];
+}
+
+/** Compiles a project and, unless it is only to be checked, brings its output folder up to date. */
+export function generate(
+  configPath: string,
+  mode: 'write' | 'check',
+  diagnostics: Diagnostics,
+): Generation | undefined {
+  const model = compile(configPath, diagnostics);
+  if (model === undefined) return undefined;
+  const differences = compareOutput(model.config.output, emit(model), diagnostics);
+  if (mode === 'write' && diagnostics.all.length === 0) writeOutput(model.config.output, differences, diagnostics);
+  return diagnostics.all.length === 0 ? { model, differences } : undefined;
+}

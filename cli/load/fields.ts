@@ -1,0 +1,71 @@
+import type { Diagnostics } from '../diagnostics/diagnostics.js';
+import { suggest } from '../diagnostics/suggest.js';
+import { describeNode, isEmpty, type YamlNode, type YamlScalar } from '../model/yaml.js';
+import { listOf } from '../text.js';
+import { EXTENSION_PREFIX, type Keys } from './language.js';
+
+export type Fields<K extends Keys> = Partial<Record<keyof K, YamlNode>>;
+
+/** The values of a mapping by key, with unknown keys reported. A key with no value counts as left out. */
+export function readFields<K extends Keys>(
+  node: YamlNode | undefined,
+  keys: K,
+  what: string,
+  diagnostics: Diagnostics,
+): Fields<K> {
+  const fields: Fields<K> = {};
+  if (node === undefined || isEmpty(node)) return fields;
+  if (node.kind !== 'mapping') {
+    const remedy = `The keys are: ${Object.keys(keys).join(', ')}.`;
+    diagnostics.report('wrongShape', node.at, `${what} must be a mapping, not ${describeNode(node)}`, { remedy });
+    return fields;
+  }
+  for (const { key, value } of node.entries) {
+    if (Object.hasOwn(keys, key.text)) {
+      if (!isEmpty(value)) fields[key.text as keyof K] = value;
+    } else if (!key.text.startsWith(EXTENSION_PREFIX)) {
+      const isStrayRoute = 'routes' in keys && key.text.includes('/');
+      const remedy = isStrayRoute
+        ? 'Routes and scopes go under "routes:".'
+        : suggest(key.text, Object.keys(keys), 'keys');
+      diagnostics.report('unknownKey', key.at, `${what} has no key "${key.text}"`, { remedy });
+    }
+  }
+  return fields;
+}
+
+export function readText(node: YamlNode | undefined, what: string, diagnostics: Diagnostics): YamlScalar | undefined {
+  if (node === undefined) return undefined;
+  if (node.kind === 'scalar' && node.value !== null && node.text.trim() !== '')
+    return { ...node, text: node.text.trim() };
+  return diagnostics.report('wrongShape', node.at, `${what} must be text, not ${describeNode(node)}`);
+}
+
+export function readChoice<Choice extends string>(
+  node: YamlNode | undefined,
+  what: string,
+  choices: readonly Choice[],
+  diagnostics: Diagnostics,
+): Choice | undefined {
+  const scalar = readText(node, what, diagnostics);
+  if (scalar === undefined) return undefined;
+  const message = `${what} must be ${listOf(choices, 'or')}, not ${describeNode(scalar)}`;
+  return (
+    choices.find((choice) => choice === scalar.text.toLowerCase()) ??
+    diagnostics.report('wrongShape', scalar.at, message, { remedy: suggest(scalar.text, choices, 'choices') })
+  );
+}
+
+/** Reads the words of YAML 1.1 too, quoted or not: where a boolean is due they can mean nothing else. */
+export function booleanOf(text: string): boolean | undefined {
+  if (/^(true|yes|on)$/i.test(text.trim())) return true;
+  return /^(false|no|off)$/i.test(text.trim()) ? false : undefined;
+}
+
+export function readBoolean(node: YamlNode | undefined, what: string, diagnostics: Diagnostics): boolean | undefined {
+  if (node === undefined) return undefined;
+  return (
+    (node.kind === 'scalar' ? booleanOf(node.text) : undefined) ??
+    diagnostics.report('wrongShape', node.at, `${what} must be true or false, not ${describeNode(node)}`)
+  );
+}

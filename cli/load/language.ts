@@ -1,0 +1,88 @@
+import { METHODS as NODE_METHODS } from 'node:http';
+
+/** What a key holds: a named part of the language, one of some words, or a mapping with keys of its own. */
+export type Shape =
+  | 'text'
+  | 'boolean'
+  | 'size'
+  | 'reference'
+  | 'references'
+  | 'routes'
+  | 'when'
+  | 'conditions'
+  | 'texts'
+  | 'fields'
+  | 'urls'
+  | 'server'
+  | 'jwt'
+  | { readonly oneOf: readonly string[] }
+  | { readonly keys: Keys };
+
+export type Keys = Readonly<Record<string, { readonly shape: Shape; readonly description: string }>>;
+
+// QUERY is newer than the oldest Node that Feather runs on, and a project must compile alike on all of them.
+export const METHODS: readonly string[] = [...new Set([...NODE_METHODS, 'QUERY', 'ANY'])];
+
+const LEVEL_KEYS = {
+  use: { shape: 'references', description: 'Middleware, run in this order.' },
+  when: { shape: 'when', description: 'What a request must have to match here.' },
+  maxBody: { shape: 'size', description: 'The largest request body here, such as 10mb.' },
+} as const satisfies Keys;
+
+export const ROUTE_KEYS = {
+  handler: { shape: 'reference', description: 'The function that answers.' },
+  name: { shape: 'text', description: 'The name of this route in urlFor, the client and OpenAPI.' },
+  ...LEVEL_KEYS,
+} as const satisfies Keys;
+
+const GROUP_KEYS = {
+  routes: { shape: 'routes', description: 'Routes ("GET /path") and scopes ("/prefix").' },
+  setup: { shape: 'reference', description: '(ctx) => void, run once before the server listens.' },
+  onError: { shape: 'reference', description: '(error, req, res, ctx) => Outcome. next() leaves it to the default.' },
+  notFound: { shape: 'reference', description: 'The handler for paths here that no route has.' },
+} as const satisfies Keys;
+
+export const SCOPE_KEYS = { ...GROUP_KEYS, ...LEVEL_KEYS } as const satisfies Keys;
+
+export const OPENAPI_KEYS = {
+  title: { shape: 'text', description: 'The name of the API.' },
+  version: { shape: 'text', description: 'The version of the API.' },
+  description: { shape: 'text', description: 'What the API is for.' },
+} as const satisfies Keys;
+
+export const EMIT_KEYS = {
+  openapi: { shape: 'boolean', description: 'Whether to write openapi.json.' },
+  client: { shape: 'boolean', description: 'Whether to write client.ts.' },
+  urls: { shape: 'boolean', description: 'Whether to write urls.ts.' },
+} as const satisfies Keys;
+
+export const ROOT_KEYS = {
+  ...GROUP_KEYS,
+  use: { shape: 'references', description: 'Middleware for every request, matched or not, run in this order.' },
+  output: { shape: 'text', description: 'The folder for generated code; "generated" unless given.' },
+  slashes: {
+    shape: { oneOf: ['ignore', 'strict', 'redirect'] },
+    description: 'What a trailing slash means; "ignore" unless given.',
+  },
+  importExtension: {
+    shape: { oneOf: ['js', 'ts', 'none'] },
+    description: 'The extension of imports in generated code; from the tsconfig unless given.',
+  },
+  server: { shape: 'server', description: 'Where the server listens, and its limits.' },
+  jwt: { shape: 'jwt', description: 'The key and rules for JSON Web Tokens.' },
+  openapi: { shape: { keys: OPENAPI_KEYS }, description: 'The heading of openapi.json.' },
+  urls: { shape: 'urls', description: 'URL templates of other sites, by name, for urlFor.' },
+  emit: { shape: { keys: EMIT_KEYS }, description: 'Turns kinds of output off.' },
+} as const satisfies Keys;
+
+export const WHEN_KEYS = {
+  host: { shape: 'texts', description: 'The host, or one of several. *.example.com is any subdomain.' },
+  contentType: { shape: 'texts', description: 'The media type of the body, or one of several.' },
+  header: { shape: 'fields', description: 'A header that must be there, or headers with their values.' },
+  query: { shape: 'fields', description: 'A query field that must be there, or fields with their values.' },
+  any: { shape: 'conditions', description: 'Conditions of which one must hold.' },
+  not: { shape: 'when', description: 'A condition that must not hold.' },
+} as const satisfies Keys;
+
+/** Keys with this prefix are ignored, as a place to define anchors. */
+export const EXTENSION_PREFIX = 'x-';

@@ -1,0 +1,47 @@
+#!/usr/bin/env node
+import { Command, type CommanderError } from 'commander';
+import { manifest } from './package-files.js';
+
+const USAGE_ERROR = 2;
+
+const program = new Command('feather')
+  .description('Compiles routes.yaml and plain TypeScript functions into an HTTP server.')
+  .version(manifest.version)
+  .option('-c, --config <file>', 'the route table (default: routes.yaml or routes.yml)')
+  .configureHelp({ showGlobalOptions: true })
+  .showHelpAfterError('Run "feather --help" for usage.')
+  .exitOverride((error: CommanderError) => process.exit(error.exitCode === 0 ? 0 : USAGE_ERROR));
+
+// Each command is loaded when it runs: ts-morph alone takes over half a second to import.
+program
+  .command('init')
+  .description('start a project, or add what one lacks; overwrites nothing')
+  .argument('[dir]', 'the folder', '.')
+  .action(async (folder: string) => (await import('./commands/init.js')).runInit(folder));
+
+program
+  .command('generate')
+  .description('write the server to the output folder')
+  .option('--check', 'write nothing; fail if the output is out of date')
+  .action(async (_, command: Command) =>
+    (await import('./commands/generate.js')).runGenerate(command.optsWithGlobals()),
+  );
+
+program
+  .command('build')
+  .description('generate, then bundle to dist/server.mjs')
+  .option('--external <package...>', 'leave a package out of the bundle')
+  .action(async (_, command: Command) => (await import('./commands/build.js')).runBuild(command.optsWithGlobals()));
+
+program
+  .command('routes')
+  .description('list the routes with their chains')
+  .option('--json', 'print JSON')
+  .action(async (_, command: Command) => (await import('./commands/routes.js')).runRoutes(command.optsWithGlobals()));
+
+// A reader that has had enough, as `head` does, is no fault.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+await program.parseAsync();

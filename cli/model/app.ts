@@ -1,0 +1,107 @@
+import type { Position } from '../diagnostics/diagnostics.js';
+import { type Config, type Level, lineageOf, type Reference, type Route } from './config.js';
+import type { Literal, TypeModel } from './types.js';
+import type { YamlNode } from './yaml.js';
+
+/** Something to import. */
+export interface Export {
+  /** An absolute path for a file, else the specifier of a package or a built-in. */
+  readonly module: string;
+  readonly from: 'file' | 'package' | 'built-in';
+  readonly name: string;
+}
+
+/** Text with `${NAME}` and `${NAME:-default}` in it. */
+export type Template = readonly (string | { readonly variable: string; readonly fallback: string | undefined })[];
+
+export type Conversion =
+  | { readonly to: 'text' | 'number' | 'boolean' | 'list' }
+  | { readonly to: 'choice' | 'numberOrChoice'; readonly choices: readonly Literal[] };
+
+/** A value of routes.yaml that has been checked against its type. */
+export type Value =
+  | { readonly kind: 'literal'; readonly value: Literal | null; readonly nominal?: boolean | undefined }
+  | { readonly kind: 'list'; readonly items: readonly Value[] }
+  | { readonly kind: 'object'; readonly entries: readonly (readonly [string, Value])[] }
+  | { readonly kind: 'export'; readonly source: Export }
+  | {
+      readonly kind: 'environment';
+      readonly template: Template;
+      readonly conversion: Conversion;
+      readonly nominal?: boolean | undefined;
+    };
+
+export const INPUT_KINDS = ['claims', 'params', 'query', 'body'] as const;
+export type InputKind = (typeof INPUT_KINDS)[number];
+
+export interface Input {
+  readonly type: TypeModel;
+  readonly optional: boolean;
+  readonly at: Position;
+}
+
+/** How to call a function, and what its types declare. */
+export interface Signature {
+  readonly at: Position;
+  /** How many of the usual arguments it takes. */
+  readonly arity: number;
+  readonly isAsync: boolean;
+  /** A method that its object may lack. */
+  readonly isOptional: boolean;
+  readonly inputs: Partial<Record<InputKind, Input>>;
+  readonly sends: TypeModel | undefined;
+  /** An `onError` that takes an `Error` rather than whatever was thrown. */
+  readonly wantsError: boolean;
+}
+
+/** What a function's doc comment and body tell of it, for the description of the API. */
+export interface Documentation {
+  readonly description: string | undefined;
+  readonly deprecated: boolean;
+  readonly statuses: readonly number[];
+}
+
+export type Role = 'use' | 'handler' | 'onError' | 'setup' | 'predicate';
+
+/** What a reference turned out to be. */
+export interface Step {
+  readonly reference: Reference;
+  readonly source: Export;
+  /** Set if the export is called or constructed at start-up to make the middleware. */
+  readonly make:
+    | { readonly by: 'call' | 'new'; readonly options: Value | undefined; readonly isAsync: boolean }
+    | undefined;
+  /** Whether it is an object, whose `handle` is called. */
+  readonly isObject: boolean;
+  readonly call: Signature;
+  readonly early: Signature | undefined;
+  readonly setup: Signature | undefined;
+  readonly documentation: Documentation;
+}
+
+/** All that the emitters need: the config, and what analysis made of it. */
+export interface AppModel {
+  readonly config: Config;
+  readonly steps: ReadonlyMap<Reference, Step>;
+  /** The checked form of `server`, `jwt`, each `maxBody` and the values in `when`. */
+  readonly values: ReadonlyMap<YamlNode, Value>;
+  readonly importExtension: 'js' | 'ts' | 'none';
+}
+
+/** Every function that a request to the route runs, in order, with the level where it is listed. */
+export function chainOf(model: AppModel, route: Route): { step: Step; level: Level }[] {
+  const listed = lineageOf(route).flatMap((level) => level.use.map((reference) => ({ reference, level })));
+  return [...listed, { reference: route.handler, level: route }].flatMap(({ reference, level }) => {
+    const step = model.steps.get(reference);
+    return step === undefined ? [] : [{ step, level }];
+  });
+}
+
+/** Whether a route takes a token: by the `jwt` built-in, or by a function that declares claims. */
+export function tokenOf(model: AppModel, route: Route): 'required' | 'optional' | 'none' {
+  const steps = chainOf(model, route).map(({ step }) => step);
+  const demands = ({ source, call }: Step): boolean =>
+    source.module === 'feather-http/middleware/jwt' || call.inputs.claims?.optional === false;
+  if (steps.some(demands)) return 'required';
+  return steps.some(({ call }) => call.inputs.claims !== undefined) ? 'optional' : 'none';
+}
