@@ -205,7 +205,9 @@ export class SignatureReader {
       parameter?.written !== undefined && ts.isTypeReferenceNode(parameter.written)
         ? parameter.written.typeArguments?.[0]
         : undefined;
-    return this.#types.read(type, written && this.#checker.getTypeFromTypeNode(written) === type ? written : undefined);
+    // JSON has no undefined, so it goes out as null.
+    const sent = mayBeUndefined(type) ? this.#checker.getNullableType(type, TypeFlags.Null) : type;
+    return this.#types.read(sent, written && this.#checker.getTypeFromTypeNode(written) === type ? written : undefined);
   }
 
   #readInputs(parameter: Parameter | undefined, at: Position): Signature['inputs'] {

@@ -3,7 +3,7 @@ import { ruleFault } from '../check/rules.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { didYouMean, nearest, suggest } from '../diagnostics/suggest.js';
 import { compileExpression } from '../model/pattern.js';
-import { alternativesOf, describeType, type Rules, resolved, type TypeModel } from '../model/types.js';
+import { alternativesOf, describeType, OPTION_FORMATS, type Rules, resolved, type TypeModel } from '../model/types.js';
 import type { Tag } from './doc-comment.js';
 
 type Target = 'string' | 'number' | 'array';
@@ -12,8 +12,6 @@ type Change = Partial<Record<Target, Rules>>;
 const COUNTS = { minLength: 'string', maxLength: 'string', minItems: 'array', maxItems: 'array' } as const;
 export const CLAIM_TAGS = ['required', 'exp'];
 const KNOWN = [...Object.keys(COUNTS), 'pattern', 'format', 'minimum', 'maximum', 'integer', 'default', ...CLAIM_TAGS];
-/** Formats that only the options of routes.yaml may have. */
-export const OPTION_FORMATS = ['size', 'duration'];
 // Constraints in other tools. Passing over one would leave its author believing that it is checked.
 const FOREIGN =
   /^(min|max|length|int|email|uuid|url|regexp?|enum|positive|nullable|exclusiveM(in|ax)imum|multipleOf|uniqueItems|m(in|ax)Properties|m(in|ax)(Date|Value)|is[A-Z]\w+)$/;

@@ -293,7 +293,10 @@ export class TypeReader {
   #readProperty(symbol: ts.Symbol): Property[] {
     const checker = this.#checker;
     const declared = checker.getTypeOfSymbol(symbol);
-    const optional = (symbol.flags & SymbolFlags.Optional) !== 0 || mayBeUndefined(declared);
+    const optional =
+      (symbol.flags & SymbolFlags.Optional) !== 0 ||
+      (declared.flags & TypeFlags.Unknown) !== 0 ||
+      mayBeUndefined(declared);
     // `a?: never`, as in an exclusive union, declares that there is no such property.
     if (optional && membersOf(declared).every(({ flags }) => flags & (ABSENT | TypeFlags.Never))) return [];
 

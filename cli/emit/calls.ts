@@ -1,13 +1,20 @@
-import type { AppModel, Signature, Step } from '../model/app.js';
+import { type AppModel, INPUT_KINDS, type Signature, type Step } from '../model/app.js';
 import type { Level } from '../model/config.js';
+import { contains } from '../model/types.js';
+import { enclose, type Line, member } from './code.js';
+import { Identifiers, pascalCase } from './identifiers.js';
 import type { Names } from './names.js';
-import type { SourceModule } from './source-module.js';
+import { RUNTIME, type SourceModule } from './source-module.js';
+import type { Serializers } from './typed/serializers.js';
+import type { Validators } from './typed/validators.js';
 
 /** What the emitters of chains and conditions work with. */
 export interface ChainContext {
   readonly model: AppModel;
   readonly names: Names;
   readonly file: SourceModule;
+  readonly validators: Validators;
+  readonly serializers: Serializers;
 }
 
 /** The expression for a step's function or object: what was made at start-up, or else the export itself. */
@@ -19,14 +26,68 @@ export function calleeOf(context: ChainContext, step: Step): string {
   return instanceOf(context, step) + (step.isObject ? '.handle' : '');
 }
 
+/** The statements that validate what a function declares. Claims come first, so no body is read for a stranger. */
+function readInputs(
+  context: ChainContext,
+  { inputs }: Signature,
+  appContext: string,
+  locals: Identifiers,
+): { lines: Line[]; members: string[] } {
+  const { file, validators } = context;
+  const lines: Line[] = [];
+  const members: string[] = [];
+  for (const kind of INPUT_KINDS) {
+    const input = inputs[kind];
+    if (input === undefined) continue;
+    const hasFiles = kind === 'body' && contains(input.type, (part) => part.kind === 'file');
+    const options = [
+      ...(input.optional && kind !== 'params' ? ['optional: true'] : []),
+      ...(hasFiles ? [`multipart: ${file.use('readMultipart', `${RUNTIME}/multipart`)}`] : []),
+    ];
+    const reader =
+      kind === 'claims' ? file.use('readClaims', `${RUNTIME}/claims`) : file.use(`read${pascalCase(kind)}`);
+    const given = [
+      ...(kind === 'claims' ? ['req', appContext] : ['req']),
+      file.useSibling('validators', validators.functionFor(input.type, true)),
+      ...(options.length > 0 ? [enclose('{', options)] : []),
+    ];
+    const name = locals.claim(kind);
+    lines.push(`const ${name} = ${kind === 'body' ? 'await ' : ''}${reader}(${given.join(', ')});`);
+    members.push(member(kind, name));
+  }
+  return { lines, members };
+}
+
+export interface Call {
+  /** Statements that must come before it. */
+  readonly before: readonly Line[];
+  readonly code: string;
+  /** Whether either of them awaits. */
+  readonly isAsync: boolean;
+}
+
 /** A direct call, with as many arguments as the function takes, awaited only if it may return a promise. */
-export function callCode(
+export function callOf(
   context: ChainContext,
   callee: string,
   signature: Signature,
   level: Level,
-  leading: readonly string[] = [],
-): string {
-  const all = [...leading, 'req', 'res', `app.${context.names.context(level)}`];
-  return `${signature.isAsync ? 'await ' : ''}${callee}(${all.slice(0, signature.arity).join(', ')})`;
+  { locals = new Identifiers(), leading = [] }: { locals?: Identifiers; leading?: readonly string[] } = {},
+): Call {
+  const { file, names, serializers } = context;
+  const appContext = `app.${names.context(level)}`;
+  const { lines, members } = readInputs(context, signature, appContext, locals);
+  const req = members.length === 0 ? 'req' : `${file.use('withInputs')}(req, res, ${enclose('{', members)})`;
+  const serializer = signature.sends && file.useSibling('serializers', serializers.functionFor(signature.sends, true));
+  const res = serializer === undefined ? 'res' : `${file.use('sending')}(res, ${serializer})`;
+  const given = [...leading, req, res, appContext].slice(0, signature.arity);
+  const list =
+    callee.length + given.join(', ').length > 85
+      ? `\n${given.map((code) => `  ${code},\n`).join('')}`
+      : given.join(', ');
+  return {
+    before: lines,
+    code: `${signature.isAsync ? 'await ' : ''}${callee}(${list})`,
+    isAsync: signature.isAsync || signature.inputs.body !== undefined,
+  };
 }

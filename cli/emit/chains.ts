@@ -1,9 +1,10 @@
 import { chainOf, type Step } from '../model/app.js';
 import { type Level, lineageOf, type Route, type Scope, scopesOf } from '../model/config.js';
 import { formatPattern } from '../model/pattern.js';
-import { type ChainContext, callCode, calleeOf, instanceOf } from './calls.js';
+import { type ChainContext, calleeOf, callOf, instanceOf } from './calls.js';
 import { type Line, quote, render, usedParameters, when } from './code.js';
 import { addCondition } from './conditions.js';
+import { Identifiers } from './identifiers.js';
 
 const CHAIN_PARAMETERS = ['flow', 'req', 'res', 'app'];
 
@@ -26,16 +27,16 @@ function stepsOf({ model }: ChainContext, level: Level): Step[] {
   return level.use.map((reference) => model.steps.get(reference) as Step);
 }
 
-function stepBody(context: ChainContext, step: Step, level: Level, isHandler: boolean): Body {
-  const call = callCode(context, calleeOf(context, step), step.call, level);
+function stepBody(context: ChainContext, step: Step, level: Level, locals: Identifiers, isHandler = false): Body {
+  const { before, code, isAsync } = callOf(context, calleeOf(context, step), step.call, level, { locals });
   return {
-    lines: isHandler ? [`flow.finish(${call});`] : when(`flow.stops(${call})`, ['return;']),
-    isAsync: step.call.isAsync,
+    lines: [...before, ...(isHandler ? [`flow.finish(${code});`] : when(`flow.stops(${code})`, ['return;']))],
+    isAsync,
   };
 }
 
-function useBody(context: ChainContext, level: Level): Body {
-  return joined(stepsOf(context, level).map((step) => stepBody(context, step, level, false)));
+function useBody(context: ChainContext, level: Level, locals = new Identifiers()): Body {
+  return joined(stepsOf(context, level).map((step) => stepBody(context, step, level, locals)));
 }
 
 function earlyBody(context: ChainContext, listed: readonly { step: Step; level: Level }[]): Body {
@@ -47,7 +48,7 @@ function earlyBody(context: ChainContext, listed: readonly { step: Step; level: 
         ...(step.early.isOptional ? [`${instance}.early !== undefined`] : []),
         // A request may come past a scope's or a route's early methods more than once.
         ...(level.scope === undefined ? [] : [`flow.isFirstFor(${instance})`]),
-        `flow.stops(${callCode(context, `${instance}.early`, step.early, level)})`,
+        `flow.stops(${callOf(context, `${instance}.early`, step.early, level).code})`,
       ];
       return [{ lines: when(tests.join(' && '), ['return;']), isAsync: step.early.isAsync }];
     }),
@@ -58,8 +59,10 @@ function onErrorMethod(context: ChainContext, scope: Scope): Line[] {
   const step = scope.onError && context.model.steps.get(scope.onError);
   if (step === undefined) return [];
   const error = step.call.wantsError ? `${context.file.use('asError')}(error)` : 'error';
-  const call = callCode(context, calleeOf(context, step), { ...step.call, isAsync: false }, scope, [error]);
-  return method('onError', { lines: [`return ${call};`], isAsync: false }, ['error', 'req', 'res', 'app']);
+  const { code } = callOf(context, calleeOf(context, step), { ...step.call, isAsync: false }, scope, {
+    leading: [error],
+  });
+  return method('onError', { lines: [`return ${code};`], isAsync: false }, ['error', 'req', 'res', 'app']);
 }
 
 function runBody(context: ChainContext, route: Route): Body {
@@ -69,11 +72,12 @@ function runBody(context: ChainContext, route: Route): Body {
       ? []
       : [{ lines: [`if (flow.enter(${context.names.level(scope)})) {`, lines, '}'], isAsync }];
   });
+  const locals = new Identifiers();
   return joined([
     ...scopes,
     { lines: scopes.length === 0 ? [] : ['flow.admit();'], isAsync: false },
-    useBody(context, route),
-    stepBody(context, context.model.steps.get(route.handler) as Step, route, true),
+    useBody(context, route, locals),
+    stepBody(context, context.model.steps.get(route.handler) as Step, route, locals, true),
   ]);
 }
 

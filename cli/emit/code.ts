@@ -22,6 +22,21 @@ export function literal(value: string | number | boolean | null): string {
   return typeof value === 'string' ? quote(value) : String(value);
 }
 
+/** Text for the inside of a template literal. */
+export function templateText(text: string): string {
+  return text.replace(/[\\`]|\$(?=\{)/g, '\\$&').replace(UNSAFE, escapeCodeUnits);
+}
+
+/** The expression for a JSON value. */
+export function jsonCode(value: unknown): string {
+  if (Array.isArray(value)) return enclose('[', value.map(jsonCode));
+  if (typeof value !== 'object' || value === null) return literal(value as string | number | boolean | null);
+  return enclose(
+    '{',
+    Object.entries(value).map(([key, field]) => `${propertyKey(key)}: ${jsonCode(field)}`),
+  );
+}
+
 export function regexLiteral(expression: RegExp): string {
   // ts-morph's writer would take a quote inside an expression for the start of a string.
   const source = expression.source.replace(/\\[\s\S]|['"`]/g, (piece) =>
@@ -60,7 +75,9 @@ export function access(object: string, name: string): string {
 }
 
 export function member(name: string, value: string): string {
-  return name === value ? name : `${propertyKey(name)}: ${value}`;
+  return name === value && /^(?!true$|false$|null$)[A-Za-z_$][\w$]*$/.test(name)
+    ? name
+    : `${propertyKey(name)}: ${value}`;
 }
 
 /** A bracketed list, on one line if it is short. */

@@ -1,11 +1,18 @@
 import { join } from 'node:path';
 import type { AppModel } from '../model/app.js';
+import { emitClient } from './api/client.js';
+import { emitOpenApi } from './api/openapi.js';
+import { operationsOf } from './api/operations.js';
+import { emitUrls } from './api/urls.js';
 import { emitChains } from './chains.js';
 import { quote } from './code.js';
 import { emitDispatch, listedMethods } from './dispatch.js';
 import { Names } from './names.js';
 import { SourceModule, specifierOf } from './source-module.js';
 import { renderTemplate } from './templates.js';
+import { Catalog } from './typed/catalog.js';
+import { Serializers } from './typed/serializers.js';
+import { Validators } from './typed/validators.js';
 import { emitWiring } from './wiring.js';
 
 /** The text of each generated file, by its name in the output folder. The same model always gives the same bytes. */
@@ -19,11 +26,28 @@ export function emit(model: AppModel): Map<string, string> {
     methods: listedMethods(config).map(quote).join(', '),
     hasNotFound: config.notFound.length > 0,
   };
-  return new Map([
-    ['app.ts', renderTemplate('generated/app.ts', frame)],
-    ['server.ts', renderTemplate('generated/server.ts', frame)],
-    ['wiring.ts', emitWiring(model, names)],
-    ['chains.ts', emitChains({ model, names, file: new SourceModule(model, names) })],
-    ['dispatch.ts', emitDispatch({ model, names, file: new SourceModule(model, names) })],
-  ]);
+  const newFile = (): SourceModule => new SourceModule(model, names);
+  const catalog = new Catalog(model, names);
+  const context = {
+    model,
+    names,
+    validators: new Validators(newFile(), catalog),
+    serializers: new Serializers(newFile(), catalog),
+  };
+  const { outputs } = config;
+  const operations = outputs.has('openapi') || outputs.has('client') ? operationsOf(model) : [];
+  const files = {
+    'app.ts': renderTemplate('generated/app.ts', frame),
+    'server.ts': renderTemplate('generated/server.ts', frame),
+    'wiring.ts': emitWiring(model, names),
+    'dispatch.ts': emitDispatch({ ...context, file: newFile() }),
+    // The chains come first, as they ask for the validators and serialisers that they call.
+    'chains.ts': emitChains({ ...context, file: newFile() }),
+    'validators.ts': context.validators.print(),
+    'serializers.ts': context.serializers.print(),
+    'openapi.json': outputs.has('openapi') ? emitOpenApi(model, catalog, operations) : undefined,
+    'client.ts': outputs.has('client') ? emitClient(model, catalog, operations, newFile()) : undefined,
+    'urls.ts': outputs.has('urls') ? emitUrls(model) : undefined,
+  };
+  return new Map(Object.entries(files).flatMap(([name, text]) => (text === undefined ? [] : [[name, text]])));
 }

@@ -6,9 +6,10 @@ import { portablePath, sortedBy } from '../text.js';
 import { camelCase, Identifiers, pascalCase } from './identifiers.js';
 
 /** What generated code itself calls things. No module, route or instance may take these. */
-const RESERVED = `app asError claimsOf configure contentTypeIs context created declare env error flow holds hostIs
-  optionalClaimsOf paramsOf bodyOf queryOf readMultipart req res sending serializers toBytes validators wire
-  topLevel probing describeApi`.split(/\s+/);
+const RESERVED =
+  `app asError body claims configure contentTypeIs context env error flow holds hostIs params probing query
+  readBody readClaims readMultipart readParams readQuery req res sending serializers toBytes topLevel validators wire
+  withInputs`.split(/\s+/);
 
 export function pathWords(segments: readonly Segment[]): string {
   const words = segments.map((segment) => {

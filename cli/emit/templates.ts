@@ -9,7 +9,7 @@ function read(name: string): string {
   return readFileSync(join(PACKAGE_ROOT, 'templates', `${name}.hbs`), 'utf8').replaceAll('\r\n', '\n');
 }
 
-Handlebars.registerPartial('header', read('generated/header'));
+for (const partial of ['header', 'paths']) Handlebars.registerPartial(partial, read(`generated/${partial}`));
 
 /** Fills in `templates/<name>.hbs`. Values go in as they are: the caller has made them safe for their place. */
 export function renderTemplate(name: string, values: object): string {

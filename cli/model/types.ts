@@ -1,6 +1,10 @@
 import type { Position } from '../diagnostics/diagnostics.js';
+import { groupBy } from '../text.js';
 
 export type Literal = string | number | boolean;
+
+/** Formats that only the options of routes.yaml may have. */
+export const OPTION_FORMATS = ['size', 'duration'];
 
 /** Constraints from JSDoc tags, under JSON Schema's names. */
 export interface Rules {
@@ -82,6 +86,23 @@ export function resolved(type: TypeModel): TypeModel {
 export function alternativesOf(type: TypeModel): TypeModel[] {
   const target = resolved(type);
   return target.kind === 'union' ? target.members.flatMap(alternativesOf) : [type];
+}
+
+/** The properties of an object. Of a union of objects: each one's, optional unless all of them have it. */
+export function propertiesOf(type: TypeModel): Property[] {
+  const objects = alternativesOf(type)
+    .map(resolved)
+    .filter((choice) => choice.kind === 'object');
+  const byName = groupBy(
+    objects.flatMap(({ properties }) => properties),
+    ({ name }) => name,
+  );
+  return [...byName.values()].map((namesakes) => {
+    const first = namesakes[0] as Property;
+    if (objects.length === 1) return first;
+    const optional = namesakes.length < objects.length || namesakes.some((property) => property.optional);
+    return { ...first, optional, type: { kind: 'union', members: namesakes.map((property) => property.type) } };
+  });
 }
 
 /** The types directly inside one, each with the key that leads to it. */

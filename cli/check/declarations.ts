@@ -1,0 +1,171 @@
+import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
+import { didYouMean } from '../diagnostics/suggest.js';
+import {
+  type AppModel,
+  chainOf,
+  INPUT_KINDS,
+  type Input,
+  type InputKind,
+  type Signature,
+  type Step,
+} from '../model/app.js';
+import type { Route } from '../model/config.js';
+import { capturesOf, formatPattern } from '../model/pattern.js';
+import {
+  alternativesOf,
+  describeType,
+  OPTION_FORMATS,
+  partsOf,
+  propertiesOf,
+  resolved,
+  type TypeModel,
+} from '../model/types.js';
+
+type Use = InputKind | 'response';
+
+const TEXT_KINDS = ['string', 'number', 'boolean', 'literal', 'date', 'null', 'unknown'];
+// These are reported wherever they stand, so not again for being no text.
+const NEVER_TRAVEL = ['unusable', 'function', 'toJSON', 'file'];
+
+/** Completes "... has a type that", if this one part of a type cannot serve. */
+function objection(type: TypeModel, use: Use): string | undefined {
+  if (type.kind === 'unusable') return type.reason;
+  if (type.kind === 'function') return 'JSON cannot carry (a function)';
+  if (type.kind === 'file' && use !== 'body') return 'only a request body can carry (a file)';
+  if (type.kind === 'string' && OPTION_FORMATS.includes(type.rules.format ?? ''))
+    return 'has a @format that is only for options';
+  if (use === 'response') return undefined;
+  if (type.kind === 'toJSON') return `a request cannot make (${type.name} is not plain data)`;
+  return type.kind === 'object' && type.behaviour !== undefined
+    ? `a request cannot make (it has the member "${type.behaviour}")`
+    : undefined;
+}
+
+/** A user can mend their own file, not a package's. */
+function nearestOwn(position: Position | undefined, outer: Position): Position {
+  return position === undefined || /[/\\]node_modules[/\\]/.test(position.source.path) ? outer : position;
+}
+
+function checkTravel(
+  root: TypeModel,
+  use: Use,
+  rootAt: Position,
+  seen: Set<TypeModel>,
+  diagnostics: Diagnostics,
+): void {
+  const visit = (type: TypeModel, path: string, at: Position): void => {
+    const reason = objection(type, use);
+    if (reason !== undefined) {
+      diagnostics.report(
+        'unusableType',
+        at,
+        `${path.length > 120 ? `${path.slice(0, 100)}...` : path} has a type that ${reason}`,
+      );
+    }
+    if (reason !== undefined || seen.has(type)) return;
+    seen.add(type);
+    for (const { key, type: part, property } of partsOf(type)) {
+      if (property?.claimTag !== undefined && use !== 'claims' && use !== 'response') {
+        const remedy = 'A property is required unless it has a "?". For text that is not empty, use @minLength 1.';
+        diagnostics.report(
+          'badTag',
+          property.claimTag.at,
+          `@${property.claimTag.name} is for claims, but this type is a ${use}`,
+          { remedy },
+        );
+      }
+      visit(part, path + key, nearestOwn(property?.at, at));
+    }
+  };
+  visit(root, use, rootAt);
+}
+
+function isText(type: TypeModel, mayRepeat: boolean): boolean {
+  return alternativesOf(type)
+    .map(resolved)
+    .every((choice) => {
+      if (choice.kind !== 'array' && choice.kind !== 'tuple')
+        return [...TEXT_KINDS, ...NEVER_TRAVEL].includes(choice.kind);
+      return mayRepeat && partsOf(choice).every((item) => isText(item.type, false));
+    });
+}
+
+function checkFields(kind: InputKind, { type, at }: Input, diagnostics: Diagnostics): void {
+  for (const choice of alternativesOf(type).map(resolved)) {
+    if (choice.kind === 'object' && kind !== 'claims') {
+      for (const { key, type: field, property } of partsOf(choice)) {
+        if (isText(field, kind === 'query')) continue;
+        const message = `${kind}${key} has a type that ${kind === 'query' ? 'a query' : 'a path'} cannot carry as text`;
+        diagnostics.report('notText', nearestOwn(property?.at, at), message);
+      }
+    } else if (!['object', 'unknown', ...NEVER_TRAVEL].includes(choice.kind)) {
+      const remedy = `Declare an object with a property for each: ${kind}: { name: string }.`;
+      diagnostics.report('badDeclaration', at, `${kind} must be an object, not ${describeType(choice)}`, { remedy });
+    }
+  }
+}
+
+function checkAgainstRoute(
+  { call, reference }: Step,
+  route: Route,
+  isNotFound: boolean,
+  diagnostics: Diagnostics,
+): void {
+  const { params, body } = call.inputs;
+  const shown = `${isNotFound ? 'notFound' : route.methods.join(', ')} ${formatPattern(isNotFound ? route.scope.segments : route.segments)}`;
+  const captured = capturesOf(isNotFound ? route.scope.segments : route.segments).flatMap(({ name }) => name ?? []);
+  for (const property of params === undefined ? [] : propertiesOf(params.type)) {
+    if (captured.includes(property.name) || property.optional || 'defaultValue' in property) continue;
+    diagnostics.report(
+      'missingParameter',
+      route.at,
+      `${shown} has no parameter "${property.name}", which ${reference.text} declares`,
+      {
+        remedy: didYouMean(property.name, captured),
+        related: { at: nearestOwn(property.at, reference.at), label: 'declares it' },
+      },
+    );
+  }
+  if (
+    body?.optional === false &&
+    route.methods.length > 0 &&
+    route.methods.every((method) => method === 'GET' || method === 'HEAD')
+  ) {
+    diagnostics.report('badDeclaration', route.at, `${shown} has no body, which ${reference.text} declares`, {
+      remedy: 'Use another method, or declare "query" instead.',
+      related: { at: body.at, label: 'declares it' },
+    });
+  }
+}
+
+/** Holds what functions declare against what can travel, and against the routes that they are on. */
+export function checkDeclarations(model: AppModel, diagnostics: Diagnostics): void {
+  const { config, steps } = model;
+  const seen = new Map<Use, Set<TypeModel>>([...INPUT_KINDS, 'response' as const].map((use) => [use, new Set()]));
+  const signatures = new Set<Signature>(
+    [...steps.values()].flatMap(({ call, early }) => (early ? [call, early] : [call])),
+  );
+  for (const { inputs, sends, at } of signatures) {
+    for (const kind of INPUT_KINDS) {
+      const input = inputs[kind];
+      if (input === undefined) continue;
+      checkTravel(input.type, kind, input.at, seen.get(kind) as Set<TypeModel>, diagnostics);
+      if (kind !== 'body') checkFields(kind, input, diagnostics);
+    }
+    if (sends !== undefined) checkTravel(sends, 'response', at, seen.get('response') as Set<TypeModel>, diagnostics);
+  }
+
+  for (const reference of config.root.use) {
+    if (steps.get(reference)?.call.inputs.params === undefined) continue;
+    const message = `${reference.text} declares params, but the top-level "use" runs before a route has matched`;
+    diagnostics.report('missingParameter', reference.at, message, { remedy: 'List it on a scope or a route.' });
+  }
+  for (const route of [...config.routes, ...config.notFound]) {
+    // A route whose key could not be read has no true path to check against.
+    if (route.methods.length === 0) continue;
+    for (const { step, level } of chainOf(model, route)) {
+      const isReported = level === config.root && step.call.inputs.params !== undefined;
+      if (!isReported) checkAgainstRoute(step, route, config.notFound.includes(route), diagnostics);
+    }
+  }
+}

@@ -1,0 +1,129 @@
+import type { Definition, ObjectModel, Property, TypeModel } from '../../model/types.js';
+import { groupedMembers, literalsOf } from '../../model/unions.js';
+import type { Direction } from '../typed/catalog.js';
+
+export type Schema = Record<string, unknown>;
+
+/** Gives the reference for a definition that stands elsewhere, or nothing to have it written out in place. */
+export type Referrer = (definition: Definition, direction: Direction) => string | undefined;
+
+export function combineSchemas(keyword: 'anyOf' | 'allOf', schemas: readonly Schema[]): Schema {
+  const distinct = [...new Map(schemas.map((schema) => [JSON.stringify(schema), schema])).values()];
+  return distinct.length <= 1 ? (distinct[0] ?? {}) : { [keyword]: distinct };
+}
+
+export function isRequired(property: Property, direction: Direction): boolean {
+  return !property.optional && !(direction === 'in' && 'defaultValue' in property);
+}
+
+/** JSON Schema 2020-12 for types. It accepts what the generated validators do. Absent keywords are `undefined`. */
+export class SchemaWriter {
+  readonly #refer: Referrer;
+
+  constructor(refer: Referrer) {
+    this.#refer = refer;
+  }
+
+  schemaOf(type: TypeModel, direction: Direction): Schema {
+    const inner = (part: TypeModel): Schema => this.schemaOf(part, direction);
+    switch (type.kind) {
+      case 'null':
+      case 'boolean':
+        return { type: type.kind };
+      case 'string': {
+        const { minLength, maxLength, format, patterns = [] } = type.rules;
+        const [pattern, ...more] = patterns;
+        return {
+          type: 'string',
+          format,
+          minLength,
+          maxLength,
+          pattern,
+          allOf: more.length > 0 ? more.map((other) => ({ pattern: other })) : undefined,
+        };
+      }
+      case 'number':
+        return {
+          type: type.rules.integer ? 'integer' : 'number',
+          minimum: type.rules.minimum,
+          maximum: type.rules.maximum,
+        };
+      case 'date':
+        return { type: 'string', format: 'date-time' };
+      case 'file':
+        return { type: 'string', format: 'binary', contentMediaType: 'application/octet-stream' };
+      case 'array':
+        return { type: 'array', items: inner(type.item), minItems: type.rules.minItems, maxItems: type.rules.maxItems };
+      case 'tuple':
+        return {
+          type: 'array',
+          prefixItems: type.items.length > 0 ? type.items.map(inner) : undefined,
+          items: type.rest && inner(type.rest),
+          minItems: type.required,
+          maxItems: type.rest ? undefined : type.items.length,
+        };
+      case 'literal':
+      case 'union':
+        return this.#union(type, direction);
+      case 'object':
+        return this.#object(type, direction);
+      case 'ref': {
+        const $ref = this.#refer(type.definition, direction);
+        return $ref === undefined ? inner(type.definition.type) : { $ref };
+      }
+      case 'toJSON':
+        return inner(type.result);
+      default:
+        return {};
+    }
+  }
+
+  propertySchema(property: Property, direction: Direction): Schema {
+    const { type, description, deprecated, defaultValue } = property;
+    return {
+      ...this.schemaOf(type, direction),
+      description,
+      default: defaultValue,
+      deprecated: deprecated || undefined,
+    };
+  }
+
+  #union(type: TypeModel, direction: Direction): Schema {
+    const literals = literalsOf(type);
+    if (literals !== undefined) {
+      const kinds = new Set(literals.map((value) => typeof value));
+      return {
+        type: kinds.size === 1 ? [...kinds][0] : undefined,
+        ...(literals.length === 1 ? { const: literals[0] } : { enum: literals }),
+      };
+    }
+    // A named union among the members keeps its name.
+    const hasNamed =
+      type.kind === 'union' &&
+      type.members.some(({ kind }) => kind === 'ref') &&
+      !type.members.some(({ kind }) => kind === 'literal');
+    const schemas = (hasNamed ? type.members : groupedMembers(type)).map((member) => this.schemaOf(member, direction));
+    const [first, second] = schemas;
+    const isPlain = typeof first?.type === 'string' && !('enum' in first) && !('const' in first);
+    return schemas.length === 2 && isPlain && second?.type === 'null'
+      ? { ...first, type: [first.type, 'null'] }
+      : combineSchemas('anyOf', schemas);
+  }
+
+  /** Undeclared keys are dropped, not refused, so none are forbidden here. */
+  #object({ properties, extra }: ObjectModel, direction: Direction): Schema {
+    const required = properties.filter((property) => isRequired(property, direction)).map(({ name }) => name);
+    const others = extra && this.schemaOf(extra.value, direction);
+    return {
+      type: 'object',
+      properties:
+        properties.length > 0
+          ? Object.fromEntries(properties.map((property) => [property.name, this.propertySchema(property, direction)]))
+          : undefined,
+      required: required.length > 0 ? required : undefined,
+      ...(extra?.keyPattern === undefined
+        ? { additionalProperties: others }
+        : { patternProperties: { [extra.keyPattern]: others } }),
+    };
+  }
+}

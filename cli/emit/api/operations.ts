@@ -1,0 +1,95 @@
+import { type AppModel, chainOf, type Documentation, type Input, type Step, tokenOf } from '../../model/app.js';
+import { lineageOf, type Route } from '../../model/config.js';
+import { capturesOf } from '../../model/pattern.js';
+import { leavesOf } from '../../model/references.js';
+import { contains, type Property, propertiesOf, type TypeModel } from '../../model/types.js';
+import { Identifiers, pascalCase } from '../identifiers.js';
+import { operationName } from '../names.js';
+
+const METHODS_OF_ANY = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
+
+export interface PathParameter {
+  /** Made up, where the pattern gives none. */
+  readonly name: string;
+  readonly constraint: string | undefined;
+  /** What each function of the chain declares of it. */
+  readonly declared: readonly Property[];
+}
+
+/** One method of one route, with all that its chain declares: what a caller has to know. */
+export interface Operation {
+  readonly id: string;
+  readonly method: string;
+  readonly route: Route;
+  readonly parameters: readonly PathParameter[];
+  readonly queries: readonly Input[];
+  readonly bodies: readonly Input[];
+  readonly hasFiles: boolean;
+  /** Those that `when` names. */
+  readonly mediaTypes: readonly string[];
+  readonly sends: TypeModel | undefined;
+  readonly token: 'required' | 'optional' | 'none';
+  readonly documentation: Documentation;
+}
+
+function inputsOf(model: AppModel, route: Route, kind: 'params' | 'query' | 'body'): Input[] {
+  return [...new Set(chainOf(model, route).flatMap(({ step }) => step.call.inputs[kind] ?? []))];
+}
+
+export function pathParametersOf(model: AppModel, route: Route): PathParameter[] {
+  const properties = inputsOf(model, route, 'params').flatMap(({ type }) => propertiesOf(type));
+  const captures = capturesOf(route.segments);
+  const madeUp = new Identifiers(captures.flatMap(({ name }) => name ?? []));
+  return captures.map(({ name, constraint }) => ({
+    name: name ?? madeUp.claim('segment'),
+    constraint,
+    declared: properties.filter((property) => property.name === name),
+  }));
+}
+
+export function operationsOf(model: AppModel): Operation[] {
+  const { routes } = model.config;
+  const givenNames = routes.flatMap(({ name }) => name?.text ?? []);
+  const ids = new Identifiers(givenNames);
+  return routes.flatMap((route) => {
+    const methods = route.methods.includes('ANY') ? METHODS_OF_ANY : route.methods;
+    const handler = model.steps.get(route.handler) as Step;
+    const conditions = lineageOf(route).flatMap(({ when }) =>
+      when.flatMap((condition) => (condition.kind === 'not' ? [] : leavesOf(condition))),
+    );
+    const mediaTypes = conditions.flatMap((leaf) =>
+      leaf.kind === 'contentType' && !leaf.value.text.includes('${') ? [leaf.value.text.toLowerCase()] : [],
+    );
+    const statuses = new Set(
+      chainOf(model, route).flatMap(({ step }) =>
+        step.documentation.statuses.filter((status) => step === handler || status >= 400),
+      ),
+    );
+    const shared = {
+      route,
+      parameters: pathParametersOf(model, route),
+      queries: inputsOf(model, route, 'query'),
+      mediaTypes,
+      sends: handler.call.sends,
+      token: tokenOf(model, route),
+      documentation: { ...handler.documentation, statuses: [...statuses].sort() },
+    };
+    return methods.map((method) => {
+      const name = route.name?.text;
+      const madeId = (): string =>
+        ids.claim(
+          name === undefined ? operationName([method], route.segments) : name + pascalCase(method.toLowerCase()),
+        );
+      const bodies = method === 'GET' || method === 'HEAD' ? [] : inputsOf(model, route, 'body');
+      const hasFiles = bodies.some(({ type }) => contains(type, ({ kind }) => kind === 'file'));
+      return { ...shared, id: name !== undefined && methods.length === 1 ? name : madeId(), method, bodies, hasFiles };
+    });
+  });
+}
+
+/** An option under `jwt:`, if it is written out rather than read from the environment. */
+export function jwtOption({ config, values }: AppModel, name: 'scheme' | 'cookie'): string | undefined {
+  const options = config.jwt && values.get(config.jwt);
+  const value = options?.kind === 'object' ? options.entries.find(([key]) => key === name)?.[1] : undefined;
+  return value?.kind === 'literal' ? String(value.value) : undefined;
+}

@@ -1,0 +1,47 @@
+import { alternativesOf, type Literal, type ObjectModel, resolved, type TypeModel } from './types.js';
+
+/** The values of a type that is made of literals alone. */
+export function literalsOf(type: TypeModel): Literal[] | undefined {
+  const choices = alternativesOf(type).map(resolved);
+  const values = choices.flatMap((choice) => (choice.kind === 'literal' ? [choice.value] : []));
+  return values.length === choices.length ? values : undefined;
+}
+
+export function unionOrOnly(members: readonly TypeModel[]): TypeModel {
+  return members.length === 1 ? (members[0] as TypeModel) : { kind: 'union', members };
+}
+
+/** A union's other members, if it is written with `null` among them. */
+export function withoutNull(type: TypeModel): TypeModel | undefined {
+  if (type.kind !== 'union' || !type.members.some(({ kind }) => kind === 'null')) return undefined;
+  return unionOrOnly(type.members.filter(({ kind }) => kind !== 'null'));
+}
+
+/** A union's members, with all its literals as one. */
+export function groupedMembers(type: TypeModel): TypeModel[] {
+  const choices = alternativesOf(type);
+  const literals = choices.filter(({ kind }) => kind === 'literal');
+  return [...(literals.length > 0 ? [unionOrOnly(literals)] : []), ...choices.filter(({ kind }) => kind !== 'literal')];
+}
+
+export interface Discriminated {
+  readonly tag: string;
+  readonly cases: readonly { readonly values: readonly Literal[]; readonly type: TypeModel }[];
+}
+
+/** The property whose literal value says which member of a union an object is, if there is one. */
+export function discriminate(type: TypeModel): Discriminated | undefined {
+  const members = alternativesOf(type);
+  const objects = members.map(resolved).filter((member): member is ObjectModel => member.kind === 'object');
+  if (objects.length < members.length) return undefined;
+  for (const { name } of objects[0]?.properties ?? []) {
+    const cases = objects.map(({ properties }, index) => {
+      const property = properties.find((candidate) => candidate.name === name);
+      const isAlwaysThere = property !== undefined && !property.optional && !('defaultValue' in property);
+      return { values: (isAlwaysThere && literalsOf(property.type)) || [], type: members[index] as TypeModel };
+    });
+    const all = cases.flatMap(({ values }) => values);
+    if (cases.every(({ values }) => values.length > 0) && new Set(all).size === all.length) return { tag: name, cases };
+  }
+  return undefined;
+}

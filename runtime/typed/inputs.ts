@@ -1,0 +1,98 @@
+import { HttpError } from '../core/errors.js';
+import { mediaTypeOf } from '../core/headers.js';
+import { decodeText, parseFields, parseJson } from '../core/parse.js';
+import type { Inputs, Request, WritableRequest } from '../core/request.js';
+import type { Response } from '../core/response.js';
+import { queryOf, unescapeSegment } from '../core/target.js';
+import { type Validator, validate } from './check.js';
+import { type Entries, type Fields, gatherFields } from './text.js';
+
+const FORM = 'application/x-www-form-urlencoded';
+
+export interface BodyOptions {
+  /** A request with no body is let through. */
+  readonly optional?: boolean;
+  /** Given where the body has files, so that no other server loads the parser. */
+  readonly multipart?: (bytes: Uint8Array, contentType: string) => Promise<Entries>;
+}
+
+export function readParams(req: Request, validator: Validator): unknown {
+  const fields: Fields = {};
+  for (const name in req.captures) fields[name] = unescapeSegment(req.captures[name] as string);
+  return validate(validator, fields, 'params', 'text');
+}
+
+export function readQuery(req: Request, validator: Validator, options?: { readonly optional?: boolean }): unknown {
+  const query = queryOf(req.uri);
+  if (query === '' && options?.optional) return undefined;
+  return validate(validator, gatherFields(parseFields(query, null, 'The query'), false), 'query', 'text');
+}
+
+function isJson(mediaType: string): boolean {
+  return mediaType === 'application/json' || /^application\/[\w.+-]+\+json$/.test(mediaType);
+}
+
+async function readForm(
+  req: Request,
+  bytes: Uint8Array,
+  validator: Validator,
+  { multipart }: BodyOptions = {},
+): Promise<unknown> {
+  const contentType = req.headers.get('content-type');
+  const mediaType = mediaTypeOf(contentType);
+  let entries: Entries;
+  if (mediaType === FORM) {
+    // `curl -d` labels JSON as a form, and it would be read as one field with an odd name.
+    if (bytes[0] === 0x7b)
+      throw new HttpError(415, 'The body looks like JSON, but its Content-Type says that it is a form');
+    entries = await req.form();
+  } else if (mediaType === 'multipart/form-data' && multipart !== undefined) {
+    entries = await multipart(bytes, contentType as string);
+  } else {
+    const accepted = ['application/json', FORM, ...(multipart === undefined ? [] : ['multipart/form-data'])].join(', ');
+    throw new HttpError(415, `The Content-Type must be one of: ${accepted}`, { headers: { accept: accepted } });
+  }
+  return validate(validator, gatherFields(entries, true), 'body', 'form');
+}
+
+function parseBody(req: Request, bytes: Uint8Array, validator: Validator, options: BodyOptions | undefined): unknown {
+  if (bytes.length === 0 && options?.optional) return undefined;
+  const contentType = req.headers.get('content-type');
+  if (contentType === 'application/json' || isJson(mediaTypeOf(contentType))) {
+    return validate(validator, parseJson(decodeText(bytes, contentType)), 'body');
+  }
+  if (bytes.length === 0 && contentType === null) throw new HttpError(400, 'The request needs a body');
+  return readForm(req, bytes, validator, options);
+}
+
+/** The body by its media type, or a promise of it. The bytes stay readable. */
+export function readBody(req: Request, validator: Validator, options?: BodyOptions): unknown {
+  const content = req.content();
+  if (content instanceof Uint8Array) return parseBody(req, content, validator, options);
+  return content.then((bytes) => parseBody(req, bytes, validator, options));
+}
+
+function setInputs(req: WritableRequest, inputs: Inputs): void {
+  if ('claims' in inputs) req.claims = inputs.claims;
+  if ('params' in inputs) req.params = inputs.params;
+  if ('query' in inputs) req.query = inputs.query;
+  if ('body' in inputs) req.body = inputs.body;
+}
+
+/** The request as the next function declared it. Its validators are what make that type true. */
+export function withInputs<Declared extends Request>(req: Request, res: Response, inputs: Inputs): Declared {
+  if (res.hooks !== undefined) {
+    // Hooks run last-added first, so those of earlier functions get their own inputs back.
+    const { claims, params, query, body } = req;
+    const earlier = Object.entries({ claims, params, query, body }).filter(([, value]) => value !== undefined);
+    if (earlier.length > 0) res.beforeSend(() => setInputs(req, Object.fromEntries(earlier)));
+  }
+  setInputs(req, inputs);
+  return req as Declared;
+}
+
+/** The response as the next function declared it. */
+export function sending<Declared extends Response>(res: Response, serializer: (value: unknown) => string): Declared {
+  res.serializer = serializer;
+  return res as Declared;
+}
