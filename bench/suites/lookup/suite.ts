@@ -1,0 +1,77 @@
+import { join } from 'node:path';
+import { bundleParts } from '../../support/feather.js';
+import { runWorker } from '../../support/process.js';
+import { fixed, judge, paragraph, percent, table, times } from '../../support/report.js';
+import { inTurns, type Results } from '../../support/rounds.js';
+import { scratchFolder } from '../../support/scratch.js';
+import { featherProject } from '../../workload/app.js';
+import { madeUpRoutes } from '../../workload/made-up-routes.js';
+import type { Route } from '../../workload/routes.js';
+import type { Suite } from '../suite.js';
+import { MATCHERS, type MatcherName } from './matchers.js';
+import type { LookupJob } from './worker.js';
+
+type Table = Pick<LookupJob, 'routesFile' | 'bundle'>;
+type Contender = Omit<LookupJob, 'seconds'> & { readonly name: string };
+
+const SMALL = 'Feather, 200 routes';
+const LARGE = 'Feather, 2,000 routes';
+
+async function prepare(routes: readonly Route[]): Promise<Table> {
+  const text = routes.map(({ method, pattern }) => `${method} ${pattern}\n`).join('');
+  return {
+    routesFile: join(scratchFolder('table', { 'routes.txt': text }), 'routes.txt'),
+    bundle: await bundleParts(featherProject({ routes }), ['dispatch.ts'], ['dispatch/flow.js', 'core/target.js']),
+  };
+}
+
+export const suite: Suite = {
+  name: 'lookup',
+  title: 'Route lookup',
+  async run({ routes, rounds = 3, quick, seconds = quick ? 0.3 : 1 }) {
+    const compare = async (contenders: readonly Contender[], baseline: string): Promise<Results<'time'>> => {
+      const results = await inTurns(contenders, rounds, async (contender) => ({
+        time: await runWorker<number>(join(import.meta.dirname, 'worker.ts'), { ...contender, seconds }),
+      }));
+      table(
+        ['matcher', 'ns a lookup', 'spread', 'time, to the first'],
+        contenders.map(({ name }) => [
+          name,
+          fixed(results.median('time', name)),
+          percent(results.spread('time', name)),
+          times(results.ratio('time', name, baseline)),
+        ]),
+      );
+      return results;
+    };
+
+    paragraph(
+      `Every one of ${routes.length} routes equally often, shuffled, on strings fresh from bytes.`,
+      "Feather's time includes checking and normalising the target.",
+      `Rounds: ${rounds} of ${seconds} s, each in a new process.`,
+    );
+    const chosen = await prepare(routes);
+    const names = Object.keys(MATCHERS) as MatcherName[];
+    const peers = await compare(
+      names.map((name) => ({ name, matcher: name, ...chosen })),
+      'Feather',
+    );
+    const lead = (peer: string): number => peers.ratio('time', peer, 'Feather');
+    const others = names.filter((name) => name !== 'Feather' && name !== 'find-my-way');
+    const fastest = others.reduce((best, name) => (lead(name) < lead(best) ? name : best));
+    judge(
+      { what: 'Lookups a second, to find-my-way', value: lead('find-my-way'), atLeast: 3 },
+      { what: `Lookups a second, to the fastest other (${fastest})`, value: lead(fastest), atLeast: 2 },
+    );
+
+    paragraph('As the table grows, on routes made from a seed:');
+    const sizes = await compare(
+      [
+        { name: SMALL, matcher: 'Feather', ...(await prepare(madeUpRoutes(200))) },
+        { name: LARGE, matcher: 'Feather', ...(await prepare(madeUpRoutes(2000))) },
+      ],
+      SMALL,
+    );
+    judge({ what: 'Lookup time at 2,000 routes, to 200', value: sizes.ratio('time', LARGE, SMALL), atMost: 2 });
+  },
+};

@@ -1,0 +1,78 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { once } from 'node:events';
+
+export interface Command {
+  readonly argv: readonly string[];
+  readonly cwd?: string;
+  readonly env?: Readonly<Record<string, string>>;
+}
+
+export interface RunningServer {
+  readonly pid: number;
+  readonly port: number;
+  stop(): Promise<void>;
+}
+
+const running = new Set<ChildProcessWithoutNullStreams>();
+
+function start({ argv: [program = '', ...args], cwd, env }: Command, timeout?: number): ChildProcessWithoutNullStreams {
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...process.env, NODE_ENV: 'production', ...env },
+    timeout,
+    killSignal: 'SIGKILL',
+  });
+  running.add(child);
+  return child.on('close', () => running.delete(child));
+}
+
+/** Ends whatever this process started and is still running. */
+export function stopAll(): void {
+  for (const child of running) child.kill('SIGKILL');
+}
+
+export function pinned(core: string, command: Command): Command {
+  return { ...command, argv: ['taskset', '--cpu-list', core, ...command.argv] };
+}
+
+/** Runs a command to its end, and gives its standard output. A failure throws, with all that it printed. */
+export async function run(command: Command, timeoutSeconds = 300): Promise<string> {
+  const child = start(command, timeoutSeconds * 1000);
+  const [stdout, stderr, [status, signal]] = await Promise.all([
+    child.stdout.setEncoding('utf8').toArray(),
+    child.stderr.setEncoding('utf8').toArray(),
+    once(child, 'close'),
+  ]);
+  if (status === 0) return stdout.join('');
+  throw new Error(`${command.argv.join(' ')} ended with ${signal ?? status}\n${stdout.join('')}${stderr.join('')}`);
+}
+
+/** Runs a TypeScript file in a process of its own, so that no contender shapes the code compiled for another. */
+export async function runWorker<Result>(file: string, job: { readonly seconds: number }): Promise<Result> {
+  const argv = [process.execPath, '--import', import.meta.resolve('tsx'), file, JSON.stringify(job)];
+  return JSON.parse(await run({ argv }, 60 + job.seconds * 10));
+}
+
+/** Starts a server on a free loopback port, which it must print. */
+export function startServer(command: Command): Promise<RunningServer> {
+  const child = start({ ...command, env: { ...command.env, HOST: '127.0.0.1', PORT: '0' } });
+  const closed = new Promise<void>((resolve) => child.on('close', () => resolve()));
+  const stop = (): Promise<void> => {
+    child.kill('SIGKILL');
+    return closed;
+  };
+  const deadline = setTimeout(stop, 60_000).unref();
+  child.stderr.on('data', (chunk: Buffer) => process.stderr.write(chunk));
+  return new Promise((resolve, reject) => {
+    let printed = '';
+    child.on('error', reject);
+    closed.then(() => reject(new Error(`${command.argv.join(' ')} ended without listening\n${printed}`)));
+    child.stdout.on('data', (chunk: Buffer) => {
+      printed += chunk;
+      const port = /Listening on http:\/\/127\.0\.0\.1:(\d+)\D/.exec(printed)?.[1];
+      if (port === undefined) return;
+      clearTimeout(deadline);
+      resolve({ pid: child.pid as number, port: Number(port), stop });
+    });
+  });
+}
