@@ -1,4 +1,4 @@
-/** The nanoseconds that one operation takes, after a warm-up half as long. Only `work` is timed, not `prepare`. */
+/** The nanoseconds that one operation takes, after a warm-up of the same length. Only `work` is timed, not `prepare`. */
 export function nanosecondsEach<Input>(
   seconds: number,
   prepare: () => readonly Input[],
@@ -18,6 +18,6 @@ export function nanosecondsEach<Input>(
     // A mean, not a best batch, so that each contender pays for collecting its own garbage.
     return (spent * 1e6) / operations;
   };
-  meanOver(seconds / 2);
+  meanOver(seconds);
   return meanOver(seconds);
 }
