@@ -4,14 +4,10 @@ import { HttpError } from './errors.js';
 export const MAX_DEPTH = 64;
 export const MAX_FIELDS = 1000;
 
-const utf8 = new TextDecoder('utf-8', { fatal: true });
+const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
-function decoderFor(bytes: Uint8Array, contentType: string | null): TextDecoder {
-  let charset = contentType?.includes(';') ? /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType)?.[1] : undefined;
-  // A byte-order mark outranks the label, as it does in browsers.
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) charset = 'utf-16le';
-  else if (bytes[0] === 0xfe && bytes[1] === 0xff) charset = 'utf-16be';
-  else if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return utf8;
+function decoderFor(contentType: string | null): TextDecoder {
+  const charset = contentType?.includes(';') ? /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType)?.[1] : undefined;
   if (charset === undefined || /^utf-?8$/i.test(charset)) return utf8;
   try {
     return new TextDecoder(charset, { fatal: true });
@@ -20,8 +16,15 @@ function decoderFor(bytes: Uint8Array, contentType: string | null): TextDecoder 
   }
 }
 
+/** Decodes a whole text. A byte-order mark outranks the label, as it does in browsers. */
 export function decodeText(bytes: Uint8Array, contentType: string | null, what = 'The body'): string {
-  const decoder = decoderFor(bytes, contentType);
+  if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return decodeWith(utf8, bytes.subarray(3), what);
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return decodeWith(decoderFor(';charset=utf-16le'), bytes, what);
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return decodeWith(decoderFor(';charset=utf-16be'), bytes, what);
+  return decodeWith(decoderFor(contentType), bytes, what);
+}
+
+function decodeWith(decoder: TextDecoder, bytes: Uint8Array, what: string): string {
   try {
     return decoder.decode(bytes);
   } catch {
@@ -68,7 +71,7 @@ export function parseFields(raw: string, contentType: string | null, what: strin
     const unescaped = part
       .replaceAll('+', ' ')
       .replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
-    return decodeText(Buffer.from(unescaped, 'latin1'), contentType, what);
+    return decodeWith(decoderFor(contentType), Buffer.from(unescaped, 'latin1'), what);
   };
   const fields: [string, string][] = [];
   for (const [pair] of raw.matchAll(/[^&]+/g)) {

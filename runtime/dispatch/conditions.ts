@@ -20,6 +20,8 @@ export function contentTypeIs(req: Request, pattern: string): boolean {
 
 /** A predicate's answer. A promise is truthy, so anything but a boolean is an error rather than a yes. */
 export function holds(answer: unknown): boolean {
-  if (typeof answer !== 'boolean') throw new TypeError('A "when" predicate must return true or false');
-  return answer;
+  if (typeof answer === 'boolean') return answer;
+  // Nobody will await it, and its rejection must not end the process.
+  if (answer instanceof Promise) answer.catch(() => {});
+  throw new TypeError('A "when" predicate must return true or false');
 }

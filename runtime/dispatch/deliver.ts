@@ -2,7 +2,7 @@ import type { AppContext } from '../core/context.js';
 import { HttpError } from '../core/errors.js';
 import { sendError } from '../core/problem.js';
 import type { Request } from '../core/request.js';
-import type { Response } from '../core/response.js';
+import type { FileBody, Response } from '../core/response.js';
 
 function logFailure(err: unknown, req: Request, context: AppContext): void {
   try {
@@ -26,13 +26,23 @@ export function answerError(error: unknown, req: Request, res: Response, context
   }
 }
 
+/** Turns what `sendFile` asked for into a body. The code is loaded on first use, as it stands on a library. */
+export async function loadFile(file: FileBody, req: Request, res: Response): Promise<void> {
+  res.file = undefined;
+  const { openFile } = await import('../files/send-file.js');
+  await openFile(file, req, res);
+}
+
 /** Runs the `beforeSend` hooks, then hands the response to the transport. */
 export function deliver(req: Request, res: Response, context: AppContext): void {
   for (let hook = res.hooks?.pop(); hook !== undefined; hook = res.hooks?.pop()) {
     try {
       const result = hook(res);
-      if (result instanceof Promise) {
-        result.catch((error: unknown) => answerError(error, req, res, context)).then(() => deliver(req, res, context));
+      if (result instanceof Promise || res.file !== undefined) {
+        Promise.resolve(result)
+          .then(() => res.file && loadFile(res.file, req, res))
+          .catch((error: unknown) => answerError(error, req, res, context))
+          .then(() => deliver(req, res, context));
         return;
       }
     } catch (error) {

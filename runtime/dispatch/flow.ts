@@ -6,7 +6,7 @@ import { prepareForError, sendProblem } from '../core/problem.js';
 import { Request, type WritableRequest } from '../core/request.js';
 import { Response } from '../core/response.js';
 import { readPath } from '../core/target.js';
-import { answerError, deliver } from './deliver.js';
+import { answerError, deliver, loadFile } from './deliver.js';
 import type { Chain, ErrorChain, Program, Route, Scope } from './program.js';
 import { Router } from './router.js';
 
@@ -182,7 +182,16 @@ export class Flow<Wired> extends Router<Wired> implements Site {
     }
     if (route === undefined) this.#send();
     else if (route.early === undefined) this.#run(route.run, this.#send);
-    else this.#run(route.early, () => this.#run(route.run, this.#send));
+    else this.#runWithEarly(route);
+  }
+
+  /** Early methods count as top level: were they to leave the route, its scopes would pass for having run. */
+  #runWithEarly(route: Route<Wired>): void {
+    this.#level = undefined;
+    this.#run(route.early, () => {
+      this.#level = route;
+      this.#run(route.run, this.#send);
+    });
   }
 
   /** The next route to run, or nothing if the response is settled. */
@@ -269,15 +278,10 @@ export class Flow<Wired> extends Router<Wired> implements Site {
       deliver(req, res, this.#installation.context);
       return;
     }
-    const file = res.file;
-    res.file = undefined;
-    // Loaded on first use, as it stands on a library.
-    import('../files/send-file.js')
-      .then(({ openFile }) => openFile(file, req, res))
-      .then(
-        () => this.#send(),
-        (error: unknown) => this.#failOnce(error),
-      );
+    loadFile(res.file, req, res).then(
+      () => this.#send(),
+      (error: unknown) => this.#failOnce(error),
+    );
   }
 
   /** An `onError` that answers a missing file with another missing file must not be asked again. */

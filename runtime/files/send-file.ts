@@ -34,7 +34,8 @@ function locate({ root, path }: FileBody): { root: string; path: string } {
 /** Turns `res.sendFile(...)` into a status, headers and a stream. */
 export async function openFile(file: FileBody, req: Request, res: Response): Promise<void> {
   const { root, path } = locate(file);
-  if (!(await isServable(root, path))) throw new HttpError(404);
+  // A path that ends in a slash, or is empty, can only name a folder.
+  if (/(^|[/\\])\.?$/.test(path) || !(await isServable(root, path))) throw new HttpError(404);
 
   // A file sent as an error page, or in answer to a write, has no ranges and is never "not modified".
   const isPlainRead = res.status === 200 && (req.method === 'GET' || req.method === 'HEAD');

@@ -48,7 +48,13 @@ function readKeys({ secret, publicKey, privateKey }: JwtOptions): Omit<Keys, 'al
   const derived = signing === undefined ? undefined : createPublicKey(signing);
   const verifying = publicKey === undefined ? derived : readKey('publicKey', publicKey, createPublicKey);
   if (verifying === undefined) throw new StartupError('jwt needs a secret, a publicKey or a privateKey');
-  if (derived?.equals(verifying) === false) throw new StartupError('jwt.publicKey and jwt.privateKey are not a pair');
+  // Given keys of two types, equals() leaves an OpenSSL error behind that fails the next key to be parsed.
+  if (
+    derived !== undefined &&
+    (derived.asymmetricKeyType !== verifying.asymmetricKeyType || !derived.equals(verifying))
+  ) {
+    throw new StartupError('jwt.publicKey and jwt.privateKey are not a pair');
+  }
   if ((verifying.asymmetricKeyDetails?.modulusLength ?? MIN_RSA_BITS) < MIN_RSA_BITS) {
     throw new StartupError(`An RSA key for JWTs must have at least ${MIN_RSA_BITS} bits`);
   }

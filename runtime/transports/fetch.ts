@@ -8,8 +8,9 @@ function streamOf(
   res: FeatherResponse,
   chunks: AsyncGenerator<Uint8Array>,
   onError: (error: unknown) => void,
+  client: AbortController,
 ): ReadableStream {
-  let cancelled = false;
+  client.signal.addEventListener('abort', () => res.closeStreams());
   return new ReadableStream({
     async pull(controller): Promise<void> {
       try {
@@ -17,35 +18,44 @@ function streamOf(
         if (!done) return controller.enqueue(value);
         controller.close();
       } catch (error) {
-        if (!cancelled) onError(error);
-        controller.error(error);
+        if (!client.signal.aborted) onError(error);
+        controller.error(client.signal.reason ?? error);
       }
       res.closeStreams();
     },
-    cancel(): void {
-      cancelled = true;
-      res.closeStreams();
-    },
+    cancel: () => client.abort(),
   });
 }
 
-function toStandard(res: FeatherResponse, method: string, onStreamError: (error: unknown) => void): Response {
+function toStandard(
+  res: FeatherResponse,
+  method: string,
+  onStreamError: (error: unknown) => void,
+  client: AbortController,
+): Response {
   const { body, status } = res;
   const length = contentLength(res, method);
   const headers = new Headers([...new HeaderList(headerList(res))]);
   if (length !== undefined) headers.set('content-length', String(length));
-  const sendsBody = body !== undefined && method !== 'HEAD' && !forbidsBody(status);
+  const sendsBody = body !== undefined && method !== 'HEAD' && !forbidsBody(status) && !client.signal.aborted;
   if (sendsBody && body instanceof Readable) {
-    return new Response(streamOf(res, chunksOf(body, length), onStreamError), { status, headers });
+    return new Response(streamOf(res, chunksOf(body, length), onStreamError, client), { status, headers });
   }
   res.closeStreams();
   // Given a string, the standard Response would add a Content-Type of its own.
   return new Response(sendsBody ? Buffer.from(body as string) : null, { status, headers });
 }
 
-/** Answers a standard Request in process. */
+/** Answers a standard Request in process. As with `fetch`, aborting the request's signal rejects. */
 export function answerFetch(request: Request, handle: (exchange: Exchange) => void): Promise<Response> {
-  return new Promise((resolve) => {
+  return new Promise((resolve, reject) => {
+    request.signal.throwIfAborted();
+    // The client has left if it aborts the request, or cancels the body of the response.
+    const client = new AbortController();
+    request.signal.addEventListener('abort', () => {
+      client.abort(request.signal.reason);
+      reject(request.signal.reason);
+    });
     const url = new URL(request.url);
     const method = request.method.toUpperCase();
     const list = [...request.headers].flat();
@@ -57,8 +67,8 @@ export function answerFetch(request: Request, handle: (exchange: Exchange) => vo
       peer: { address: '127.0.0.1', secure: url.protocol === 'https:', socket: undefined },
       declaredLength: Number(request.headers.get('content-length')) || 0,
       body: () => request.body ?? new Uint8Array(),
-      signal: () => request.signal,
-      send: (res, onStreamError) => resolve(toStandard(res, method, onStreamError)),
+      signal: () => client.signal,
+      send: (res, onStreamError) => resolve(toStandard(res, method, onStreamError, client)),
     });
   });
 }

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { HttpError } from '../core/errors.js';
 import type { Exchange, Peer } from '../core/exchange.js';
@@ -6,6 +7,27 @@ import { HeaderList } from '../core/headers.js';
 import type { Response } from '../core/response.js';
 import { asksToClose, chunksOf, contentLength, drained, forbidsBody, headerList } from './framing.js';
 import { peerOf } from './peer.js';
+
+/** How long a closing connection waits for more of a body that nobody wants. */
+const LINGER_MS = 2000;
+
+const watchers = new WeakMap<Socket, Set<() => void>>();
+
+/** Node tells only the response that is being written that its socket closed, not those pipelined behind it. */
+function onClosed(socket: Socket, outgoing: ServerResponse, listener: () => void): void {
+  const listeners = watchers.get(socket) ?? new Set();
+  if (!watchers.has(socket)) {
+    watchers.set(socket, listeners);
+    socket.once('close', () => {
+      for (const waiting of listeners) waiting();
+    });
+  }
+  listeners.add(listener);
+  outgoing.once('close', () => {
+    listeners.delete(listener);
+    listener();
+  });
+}
 
 /** A request and response of `node:http`. */
 export class NodeExchange implements Exchange {
@@ -32,9 +54,13 @@ export class NodeExchange implements Exchange {
     this.#awaitsContinue = awaitsContinue;
   }
 
-  async *body(): AsyncIterable<Uint8Array> {
-    if (this.#awaitsContinue) this.#outgoing.writeContinue();
+  #inviteBody(): void {
+    if (this.#awaitsContinue && !this.#outgoing.headersSent) this.#outgoing.writeContinue();
     this.#awaitsContinue = false;
+  }
+
+  async *body(): AsyncIterable<Uint8Array> {
+    this.#inviteBody();
     try {
       // Destroying the request would reset the connection before the client has read our refusal.
       yield* this.#incoming.iterator({ destroyOnReturn: false });
@@ -50,8 +76,9 @@ export class NodeExchange implements Exchange {
         if (!this.#outgoing.writableEnded) aborter.abort();
       };
       this.#aborter = aborter;
-      if (this.#outgoing.destroyed) abortIfUnfinished();
-      else this.#outgoing.once('close', abortIfUnfinished);
+      const socket = this.peer.socket as Socket;
+      if (this.#outgoing.destroyed || socket.destroyed) abortIfUnfinished();
+      else onClosed(socket, this.#outgoing, abortIfUnfinished);
     }
     return this.#aborter.signal;
   }
@@ -62,6 +89,8 @@ export class NodeExchange implements Exchange {
     const headers = headerList(res);
     if (length !== undefined) headers.push('content-length', String(length));
     if (asksToClose(res)) outgoing.shouldKeepAlive = false;
+    // A stream may go on to read the request, and once the head has gone it is too late to ask for it.
+    if (this.#awaitsContinue && res.body instanceof Readable && res.status < 300) this.#inviteBody();
     outgoing.writeHead(res.status, headers);
 
     let body = this.method === 'HEAD' || forbidsBody(res.status) ? undefined : res.body;
@@ -97,12 +126,17 @@ export class NodeExchange implements Exchange {
     const outgoing = this.#outgoing;
     const hasBody = this.declaredLength > 0 || incoming.headers['transfer-encoding'] !== undefined;
     if (hasBody) incoming.removeAllListeners('readable').resume();
-    if (!hasBody || incoming.complete || this.#awaitsContinue || outgoing.shouldKeepAlive) {
+    if (!hasBody || incoming.complete || outgoing.shouldKeepAlive) {
       outgoing.end(body);
       return;
     }
     // Closing with bytes unread resets the connection, and the client would lose the answer.
     outgoing.write(body ?? Buffer.alloc(0));
-    incoming.once('close', () => outgoing.end());
+    const linger = setTimeout(() => outgoing.end(), LINGER_MS).unref();
+    incoming.on('data', () => linger.refresh());
+    incoming.once('close', () => {
+      clearTimeout(linger);
+      outgoing.end();
+    });
   }
 }

@@ -1,0 +1,82 @@
+import { once } from 'node:events';
+import { createServer, request } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { Readable } from 'node:stream';
+import { startProject } from './app.js';
+
+/** Every way in. The suite in ../transports runs on each; `server` is the `server:` key of routes.yaml. */
+const TRANSPORTS = [
+  { name: 'node', server: '{}', open: listen },
+  { name: 'handler', server: '{}', open: mount },
+  { name: 'fetch', server: '{}', open: undefined },
+];
+
+async function listen(_t, app) {
+  const [{ port }] = await app.listen({ host: '127.0.0.1', port: 0 });
+  return port;
+}
+
+async function mount(t, app) {
+  const server = createServer(app.handler).listen(0, '127.0.0.1');
+  t.teardown(() => server.close().closeAllConnections());
+  await once(server, 'listening');
+  return (server.address() as AddressInfo).port;
+}
+
+const routesFor = (server) => `
+server: ${server}
+routes:
+  ANY /*rest: ./steps#scripted
+  GET /users/:id: ./steps#scripted
+  POST /small: { handler: ./steps#scripted, maxBody: 1kb }
+  /roomy:
+    maxBody: 2mb
+    routes:
+      POST /: ./steps#scripted
+      POST /tight: { handler: ./steps#scripted, maxBody: 10 }
+`;
+
+/** Like `fetch`, but with a connection of its own, and nothing added, followed or decoded. */
+function overSocket(port, path, { method = 'GET', headers = {}, body = undefined, signal = undefined }) {
+  return new Promise<Response>((resolve, reject) => {
+    const options = { host: '127.0.0.1', port, path, method, headers, signal, agent: false };
+    const outgoing = request(options, (incoming) => {
+      const { statusCode: status, rawHeaders } = incoming;
+      const pairs = rawHeaders.flatMap((name, index) => (index % 2 ? [] : [[name, rawHeaders[index + 1]]]));
+      const isEmpty = method === 'HEAD' || [204, 205, 304].includes(status);
+      if (isEmpty) incoming.resume();
+      resolve(new Response(isEmpty ? null : incoming, { status, headers: pairs }));
+    }).on('error', reject);
+    if (body?.[Symbol.asyncIterator]) Readable.from(body).pipe(outgoing);
+    else outgoing.end(body === undefined ? undefined : Buffer.from(body));
+  });
+}
+
+async function runOn(t, { server, open }, suite) {
+  const { app, logged, script } = await startProject(t, routesFor(server));
+  const port = await open?.(t, app);
+  /** Sets the handler of every route, and forgets what was logged. */
+  const serve = (handler) => {
+    script.handler = handler;
+    logged.length = 0;
+  };
+  /** Asks one request of a handler. A body that is an async iterable goes in chunks, with no length. */
+  const ask = (handler, options = {}) => {
+    const { path, ...given } = { path: "/", ...options };
+    serve(handler);
+    const init = { method: 'body' in given ? 'POST' : 'GET', ...given };
+    if (port !== undefined) return overSocket(port, path, init);
+    return app.fetch(new Request(`http://127.0.0.1${path}`, { ...init, duplex: 'half' }));
+  };
+  await suite(t, { ask, serve, port, logged });
+}
+
+/** Runs a suite on each transport. `port` is undefined on the one with no socket. */
+export function onEveryTransport(t, suite) {
+  for (const transport of TRANSPORTS) t.test(transport.name, (t) => runOn(t, transport, suite));
+}
+
+/** Runs a suite that writes raw bytes, on each transport that has a socket. */
+export function onEverySocket(t, suite) {
+  for (const transport of TRANSPORTS) if (transport.open) t.test(transport.name, (t) => runOn(t, transport, suite));
+}

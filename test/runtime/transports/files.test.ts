@@ -1,0 +1,63 @@
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import t from 'tap';
+import { temporaryFolder, writeFiles } from '../../support/project.js';
+import { statusAndText } from '../support/app.js';
+import { onEveryTransport } from '../support/transports.js';
+
+const folder = temporaryFolder(t);
+const root = join(folder, 'public');
+writeFiles(folder, { 'outside.txt': 'no' });
+writeFiles(root, { 'ten.txt': '0123456789', 'empty.txt': '', 'sub/é %41.html': 'odd', '.env': 'no', '.git/config': 'no' });
+symlinkSync(join(folder, 'outside.txt'), join(root, 'link.txt'));
+
+onEveryTransport(t, (t, { ask, logged }) => {
+  const get = (path, options = {}) => ask((_req, res) => res.sendFile(path, { root, maxAge: 60 }), options);
+
+  t.test('a file comes with its type, length and validators', async (t) => {
+    for (const [method, text] of [['GET', '0123456789'], ['HEAD', '']]) {
+      const answer = await get('ten.txt', { method });
+      t.match(Object.fromEntries(answer.headers), { 'content-type': /^text\/plain/, 'content-length': /^10$/, etag: /"/, 'last-modified': /GMT/, 'cache-control': /max-age=60$/ });
+      t.equal(await answer.text(), text);
+    }
+    t.strictSame(await statusAndText(get('sub/é %41.html')), [200, 'odd']);
+    t.strictSame(await statusAndText(get('empty.txt')), [200, '']);
+    t.strictSame(await statusAndText(ask((_req, res) => res.sendFile(join(root, 'ten.txt')))), [200, '0123456789']);
+  });
+
+  t.test('conditions and ranges are honoured', async (t) => {
+    const etag = (await get('ten.txt', { method: 'HEAD' })).headers.get('etag');
+    for (const [headers, status, range, text] of [
+      [{ 'if-none-match': etag }, 304, null, /^$/],
+      [{ 'if-match': '"other"' }, 412, null, /Precondition Failed/],
+      [{ range: 'junk' }, 200, null, /^0123456789$/],
+      [{ range: 'bytes=-3' }, 206, 'bytes 7-9/10', /^789$/],
+      [{ range: 'bytes=0-1', 'if-range': '"other"' }, 200, null, /^0123456789$/],
+      [{ range: 'bytes=99-' }, 416, 'bytes */10', /Range Not Satisfiable/],
+    ]) {
+      const answer = await get('ten.txt', { headers });
+      t.strictSame([answer.status, answer.headers.get('content-range')], [status, range]);
+      t.match(await answer.text(), text);
+    }
+  });
+
+  t.test('an error page keeps its status and is sent whole', async (t) => {
+    const page = (_req, res) => res.setStatus(410).sendFile('ten.txt', { root });
+    t.strictSame(await statusAndText(ask(page, { headers: { range: 'bytes=-3' } })), [410, '0123456789']);
+  });
+
+  t.test('what is missing, hidden, a folder or outside the root is a quiet 404', async (t) => {
+    const outside = ['../outside.txt', 'sub/../../outside.txt', '..\\outside.txt', join(folder, 'outside.txt'), 'link.txt'];
+    for (const path of ['none', 'ten.txt/x', 'ten.txt/', 'a'.repeat(300), 'ten.txt\0', '.env', '.git/config', 'sub', 'sub/', '', '.', '/', ...outside]) {
+      t.strictSame([(await get(path)).status, logged], [404, []], JSON.stringify(path.slice(0, 30)));
+    }
+    t.equal((await ask((_req, res) => res.sendFile(`${root}/../outside.txt`))).status, 404);
+  });
+
+  t.test('a beforeSend hook can answer with a file', async (t) => {
+    const swap = (path) => (_req, res) => res.sendText('old').beforeSend(() => res.sendFile(path, { root }));
+    t.strictSame(await statusAndText(ask(swap('ten.txt'))), [200, '0123456789']);
+    t.equal((await ask(swap('none'))).status, 404);
+  });
+  t.end();
+});
