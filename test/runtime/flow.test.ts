@@ -30,13 +30,20 @@ const upTo = (name) => CHAIN.slice(0, CHAIN.indexOf(name) + 1).join(' ');
 const boom = new Error('boom');
 const refuse = (_req, res) => res.setStatus(403).sendText('No') && nextRoute();
 
-for (const [title, kind] of [['synchronous', 'step'], ['async', 'slow']]) {
+for (const [title, kind] of [
+  ['synchronous', 'step'],
+  ['async', 'slow'],
+]) {
   t.test(`${title} middleware`, async (t) => {
     const { run, logged } = await startProject(t, ROUTES.replaceAll('step(', `${kind}(`));
     const deep = (steps = {}) => run('GET /a/b/c', steps);
 
     t.test('runs from the top level inward, and only the top level for other paths', async (t) => {
-      t.has(await deep({ top1: (_req, res) => res.sendText('kept') && next() }), { status: 200, text: 'kept', ran: upTo('handler') });
+      t.has(await deep({ top1: (_req, res) => res.sendText('kept') && next() }), {
+        status: 200,
+        text: 'kept',
+        ran: upTo('handler'),
+      });
       t.has(await run('GET /none'), { status: 404, ran: 'top1 top2 topMissing' });
       t.has(await run('PUT /only/x'), { status: 405, ran: 'top1 top2' });
     });
@@ -49,7 +56,13 @@ for (const [title, kind] of [['synchronous', 'step'], ['async', 'slow']]) {
           t.has(await deep({ [name]: finish }), { status: 401, text: 'No', ran: upTo(name) });
         }
       }
-      for (const finish of [(res) => res.end(), (res) => res.redirect('/'), (res) => res.finishJson(1), (res) => res.finishHtml(''), (res) => res.finishBytes(Buffer.of())]) {
+      for (const finish of [
+        (res) => res.end(),
+        (res) => res.redirect('/'),
+        (res) => res.finishJson(1),
+        (res) => res.finishHtml(''),
+        (res) => res.finishBytes(Buffer.of()),
+      ]) {
         t.has(await deep({ outer: (_req, res) => finish(res) && next() }), { ran: upTo('outer') });
       }
     });
@@ -65,7 +78,12 @@ for (const [title, kind] of [['synchronous', 'step'], ['async', 'slow']]) {
     });
 
     t.test('leaves its own level at nextRoute(), and no scope runs twice', async (t) => {
-      for (const [name, then] of [['handler', 'sibling'], ['own', 'sibling'], ['inner', 'outerRest'], ['outer', 'fallback']]) {
+      for (const [name, then] of [
+        ['handler', 'sibling'],
+        ['own', 'sibling'],
+        ['inner', 'outerRest'],
+        ['outer', 'fallback'],
+      ]) {
         t.has(await deep({ [name]: refuse }), { status: 200, text: '', ran: `${upTo(name)} ${then}` });
       }
       const all = { handler: nextRoute, sibling: nextRoute, outerRest: nextRoute, fallback: nextRoute };
@@ -83,29 +101,50 @@ for (const [title, kind] of [['synchronous', 'step'], ['async', 'slow']]) {
 
     t.test("guards its scope's notFound", async (t) => {
       t.has(await run('GET /only/none'), { status: 404, ran: 'top1 top2 guard onlyMissing' });
-      t.has(await run('GET /only/none', { guard: (_req, res) => res.setStatus(401).end() }), { status: 401, ran: 'top1 top2 guard' });
+      t.has(await run('GET /only/none', { guard: (_req, res) => res.setStatus(401).end() }), {
+        status: 401,
+        ran: 'top1 top2 guard',
+      });
     });
 
     t.test('fails to the nearest onError, and the route never runs', async (t) => {
       const answer = (error, _req, res) => res.finishText(error.message);
-      for (const [name, nearest] of [['top1', 'topError'], ['outer', 'outerError'], ['inner', 'innerError'], ['handler', 'innerError']]) {
-        t.has(await deep({ [name]: throwing(boom), [nearest]: answer }), { status: 500, text: 'boom', ran: `${upTo(name)} ${nearest}` });
+      for (const [name, nearest] of [
+        ['top1', 'topError'],
+        ['outer', 'outerError'],
+        ['inner', 'innerError'],
+        ['handler', 'innerError'],
+      ]) {
+        t.has(await deep({ [name]: throwing(boom), [nearest]: answer }), {
+          status: 500,
+          text: 'boom',
+          ran: `${upTo(name)} ${nearest}`,
+        });
       }
-      t.has(await deep({ handler: throwing(new HttpError(409, 'Taken')), innerError: answer }), { status: 409, text: 'Taken' });
+      t.has(await deep({ handler: throwing(new HttpError(409, 'Taken')), innerError: answer }), {
+        status: 409,
+        text: 'Taken',
+      });
     });
 
     t.test('onError passes outward with nextRoute(), and to the default with next() or a throw', async (t) => {
       const handler = throwing(new HttpError(409));
       const ran = `${upTo('handler')} innerError`;
       t.has(await deep({ handler }), { status: 409, ran });
-      t.has(await deep({ handler, innerError: nextRoute, outerError: nextRoute, topError: nextRoute }), { status: 409, ran: `${ran} outerError topError` });
+      t.has(await deep({ handler, innerError: nextRoute, outerError: nextRoute, topError: nextRoute }), {
+        status: 409,
+        ran: `${ran} outerError topError`,
+      });
       t.has(await deep({ handler, innerError: throwing(boom) }), { status: 500, ran });
       t.strictSame(logged, [boom]);
     });
 
     t.test('an onError that answers with a missing file is not asked for ever', async (t) => {
       const ran = 'top1 topError topError';
-      t.has(await deep({ top1: throwing(boom), topError: (_error, _req, res) => res.sendFile('none').end() }), { status: 404, ran });
+      t.has(await deep({ top1: throwing(boom), topError: (_error, _req, res) => res.sendFile('none').end() }), {
+        status: 404,
+        ran,
+      });
     });
 
     t.test('beforeSend hooks run last-added first, for errors too, and past one that fails', async (t) => {
@@ -132,7 +171,9 @@ t.test('a synchronous chain has run and been handed over before any promise coul
 });
 
 t.test('early methods', async (t) => {
-  const { run } = await startProject(t, `
+  const { run } = await startProject(
+    t,
+    `
 use: [step(top), Staged(global)]
 routes:
   GET /s/first: step(outside)
@@ -141,8 +182,13 @@ routes:
     routes:
       GET /:id: { use: [Staged(local)], handler: step(second) }
       GET /*: step(third)
-`);
-  t.has(await run('GET /s/x'), { ran: 'global.early local.early top global guard local second' }, 'run ahead of every guard, once');
+`,
+  );
+  t.has(
+    await run('GET /s/x'),
+    { ran: 'global.early local.early top global guard local second' },
+    'run ahead of every guard, once',
+  );
   t.has(await run('GET /s/x', { 'local.early': end }), { ran: 'global.early local.early' }, 'can answer');
   t.has(await run('GET /%E0'), { status: 400, ran: 'global.early' }, 'alone see an unreadable path');
   t.has(
@@ -153,19 +199,36 @@ routes:
 });
 
 t.test('conditions', async (t) => {
-  const { run } = await startProject(t, `
+  const { run } = await startProject(
+    t,
+    `
 routes:
   POST /:
     - { when: { host: "*.shop.test" }, handler: step(host) }
     - { when: { contentType: text/* }, handler: step(text) }
     - handler: step(other)
   GET /asked: { when: ./steps#predicate, handler: step(asked) }
-`);
-  for (const [headers, ran] of [[{ host: 'A.Shop.test.:81' }, 'host'], [{ host: 'ashop.test' }, 'other'], [{ 'content-type': 'Text/CSV; a=b' }, 'text'], [{ 'content-type': 'textual/a' }, 'other']]) {
+`,
+  );
+  for (const [headers, ran] of [
+    [{ host: 'A.Shop.test.:81' }, 'host'],
+    [{ host: 'ashop.test' }, 'other'],
+    [{ 'content-type': 'Text/CSV; a=b' }, 'text'],
+    [{ 'content-type': 'textual/a' }, 'other'],
+  ]) {
     t.has(await run('POST /', {}, { headers }), { ran });
   }
-  for (const [answer, status] of [[true, 200], [false, 404], ['yes', 500], [Promise.resolve(false), 500]]) {
+  for (const [answer, status] of [
+    [true, 200],
+    [false, 404],
+    ['yes', 500],
+    [Promise.resolve(false), 500],
+  ]) {
     t.has(await run('GET /asked', { predicate: () => answer }), { status });
   }
-  t.has(await run('GET /asked', { predicate: () => Promise.reject(boom) }), { status: 500, ran: '' }, 'a rejection is handled');
+  t.has(
+    await run('GET /asked', { predicate: () => Promise.reject(boom) }),
+    { status: 500, ran: '' },
+    'a rejection is handled',
+  );
 });

@@ -15,12 +15,21 @@ const refusal = (kind) => ({ name: 'JwtError', status: 401, kind });
 
 function handMade(payload, alg = 'HS256', key = secret) {
   const signed = `${base64(JSON.stringify({ alg, typ: 'JWT' }))}.${base64(payload)}`;
-  return `${signed}.${alg === 'none' ? '' : createHmac(`sha${alg.slice(2)}`, key).update(signed).digest('base64url')}`;
+  return `${signed}.${
+    alg === 'none'
+      ? ''
+      : createHmac(`sha${alg.slice(2)}`, key)
+          .update(signed)
+          .digest('base64url')
+  }`;
 }
 
 function pair(type, options = {}) {
   const { publicKey, privateKey } = generateKeyPairSync(type, options);
-  return { publicKey: `${publicKey.export({ type: 'spki', format: 'pem' })}`, privateKey: `${privateKey.export({ type: 'pkcs8', format: 'pem' })}` };
+  return {
+    publicKey: `${publicKey.export({ type: 'spki', format: 'pem' })}`,
+    privateKey: `${privateKey.export({ type: 'pkcs8', format: 'pem' })}`,
+  };
 }
 const rsa = pair('rsa', { modulusLength: 2048 });
 const ec = pair('ec', { namedCurve: 'P-256' });
@@ -43,8 +52,12 @@ t.test('a token lives as long as was asked', async (t) => {
 
 t.test('the key fixes the algorithm', async (t) => {
   for (const [options, algorithm] of [
-    [{ secret, algorithm: 'HS512' }, 'HS512'], [rsa, 'RS256'], [{ ...rsa, algorithm: 'PS384' }, 'PS384'], [{ privateKey: ec.privateKey }, 'ES256'],
-    [pair('ec', { namedCurve: 'P-384' }), 'ES384'], [pair('ec', { namedCurve: 'P-521' }), 'ES512'],
+    [{ secret, algorithm: 'HS512' }, 'HS512'],
+    [rsa, 'RS256'],
+    [{ ...rsa, algorithm: 'PS384' }, 'PS384'],
+    [{ privateKey: ec.privateKey }, 'ES256'],
+    [pair('ec', { namedCurve: 'P-384' }), 'ES384'],
+    [pair('ec', { namedCurve: 'P-521' }), 'ES512'],
   ] as const) {
     const own = new JwtManager(options);
     const token = own.encode({ exp, role: 'a' });
@@ -60,16 +73,26 @@ t.test('a public key, from a file or one line of text, only verifies', async (t)
     const verifier = new JwtManager({ publicKey });
     t.equal(verifier.decode(new JwtManager(rsa).encode({ exp })).exp, exp);
     t.throws(() => verifier.encode({ exp }), /can only verify/);
-    for (const alg of ['HS256', 'none']) t.throws(() => verifier.decode(handMade(`{"exp":${exp}}`, alg, rsa.publicKey)), refusal('invalid'));
+    for (const alg of ['HS256', 'none'])
+      t.throws(() => verifier.decode(handMade(`{"exp":${exp}}`, alg, rsa.publicKey)), refusal('invalid'));
   }
 });
 
 t.test('weak or muddled options are refused', async (t) => {
   for (const [options, message] of [
-    [secret.slice(1), /at least 32 bytes/], [undefined, /needs a secret/], [rsa.publicKey, /holds a PEM key/], [{ secret, ...rsa }, /not both/],
-    [{ ...rsa, publicKey: ec.publicKey }, /not a pair/], [{ publicKey: 'none.pem' }, /PEM form/], [pair('rsa', { modulusLength: 1024 }), /2048 bits/],
-    [pair('ed25519'), /must be RSA, or EC/], [{ ...rsa, algorithm: 'HS256' }, /this key can do/], [{ secret, issuer: '' }, /cannot be empty/],
-    [{ secret, audience: [] }, /cannot be empty/], [{ secret, leeway: -1 }, /0 or more/], [{ secret, scheme: 'a b' }, /one word/],
+    [secret.slice(1), /at least 32 bytes/],
+    [undefined, /needs a secret/],
+    [rsa.publicKey, /holds a PEM key/],
+    [{ secret, ...rsa }, /not both/],
+    [{ ...rsa, publicKey: ec.publicKey }, /not a pair/],
+    [{ publicKey: 'none.pem' }, /PEM form/],
+    [pair('rsa', { modulusLength: 1024 }), /2048 bits/],
+    [pair('ed25519'), /must be RSA, or EC/],
+    [{ ...rsa, algorithm: 'HS256' }, /this key can do/],
+    [{ secret, issuer: '' }, /cannot be empty/],
+    [{ secret, audience: [] }, /cannot be empty/],
+    [{ secret, leeway: -1 }, /0 or more/],
+    [{ secret, scheme: 'a b' }, /one word/],
   ] as const) {
     t.throws(() => new JwtManager(options), { name: 'StartupError', message });
   }
@@ -79,8 +102,24 @@ t.test('a refusal says its kind', async (t) => {
   t.equal(manager.decode(handMade(`{"exp":${exp}}`)).exp, exp);
   t.throws(() => manager.decode(handMade('{"exp":0}')), refusal('expired'));
   t.throws(() => manager.decode(handMade(`{"exp":${exp},"nbf":${exp}}`)), refusal('notYetValid'));
-  const payloads = ['{}', '{"exp":"x"}', '{"exp":1e999}', 'not JSON', 'null', '"text"', '[]', `{"exp":${exp},"a":"${'a'.repeat(16_384)}"}`];
-  for (const token of [...payloads.map((payload) => handMade(payload)), handMade(`{"exp":${exp}}`, 'HS256', 'other'), handMade(`{"exp":${exp}}`, 'none'), '', 'a.b.c', undefined]) {
+  const payloads = [
+    '{}',
+    '{"exp":"x"}',
+    '{"exp":1e999}',
+    'not JSON',
+    'null',
+    '"text"',
+    '[]',
+    `{"exp":${exp},"a":"${'a'.repeat(16_384)}"}`,
+  ];
+  for (const token of [
+    ...payloads.map((payload) => handMade(payload)),
+    handMade(`{"exp":${exp}}`, 'HS256', 'other'),
+    handMade(`{"exp":${exp}}`, 'none'),
+    '',
+    'a.b.c',
+    undefined,
+  ]) {
     t.throws(() => manager.decode(token), refusal('invalid'));
   }
 });
@@ -90,12 +129,14 @@ t.test('issuer, audience and leeway', async (t) => {
   t.has(strict.decode(strict.encode({ exp })), { iss: 'us', aud: ['a', 'b'] });
   t.has(strict.decode(strict.encode({ exp: now() - 5, aud: 'b' })), { aud: 'b' });
   t.throws(() => strict.decode(strict.encode({ exp: now() - 601 })), refusal('expired'));
-  for (const claims of [{ aud: 'c' }, { iss: 'them' }, { aud: undefined }]) t.throws(() => strict.decode(strict.encode({ exp, ...claims })), refusal('invalid'));
+  for (const claims of [{ aud: 'c' }, { iss: 'them' }, { aud: undefined }])
+    t.throws(() => strict.decode(strict.encode({ exp, ...claims })), refusal('invalid'));
 });
 
 t.test('validate refuses by returning false or throwing, and cannot be async', async (t) => {
   const token = manager.encode({ exp });
   for (const validate of [() => true, () => {}]) t.equal(manager.decode(token, validate).exp, exp);
-  for (const validate of [() => false, () => null, throwing(new Error('no'))]) t.throws(() => manager.decode(token, validate), refusal('claims'));
+  for (const validate of [() => false, () => null, throwing(new Error('no'))])
+    t.throws(() => manager.decode(token, validate), refusal('claims'));
   t.throws(() => manager.decode(token, async () => false), /must not be async/);
 });

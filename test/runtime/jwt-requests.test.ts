@@ -4,7 +4,9 @@ import { loadProject, startProject } from './support/app.js';
 
 const secret = 's'.repeat(32);
 const partner = new JwtManager({ secret: 'p'.repeat(32), scheme: 'Token' });
-const { app, run } = await startProject(t, `
+const { app, run } = await startProject(
+  t,
+  `
 jwt: { secret: ${secret}, cookie: session, trustedOrigins: [https://front.test] }
 routes:
   GET /open: step(open)
@@ -24,13 +26,15 @@ routes:
     use: [jwt]
     routes:
       GET /: step(inside)
-`, {
-  atStart: { partner: (ctx) => ctx.setJwt(partner) },
-  files: {
-    'hello.ts': `import { withJwtAuth } from 'feather-http/jwt';
+`,
+  {
+    atStart: { partner: (ctx) => ctx.setJwt(partner) },
+    files: {
+      'hello.ts': `import { withJwtAuth } from 'feather-http/jwt';
       export const hello = withJwtAuth((_req, res, _ctx, claims) => res.finishText(claims.sub));`,
+    },
   },
-});
+);
 const manager = app.context.jwt();
 const token = manager.generateSimple('ada', 1);
 const authorized = (line, authorization) => run(line, {}, { headers: { authorization } });
@@ -41,8 +45,12 @@ t.test('the built-in and withJwtAuth let only a valid token through', async (t) 
   t.has(await authorized('GET /hello', `Bearer ${token}`), { status: 200, text: 'ada' });
   for (const line of ['GET /api', 'HEAD /api', 'GET /hello']) {
     for (const [header, challenge] of [
-      ['', 'Bearer'], [token, 'Bearer'], [`Basic ${token}`, 'Bearer'], [`Bearer${token}`, 'Bearer'],
-      [`Bearer ${token}x`, 'Bearer error="invalid_token"'], [`Bearer ${manager.generateSimple('ada', -1)}`, 'Bearer error="invalid_token"'],
+      ['', 'Bearer'],
+      [token, 'Bearer'],
+      [`Basic ${token}`, 'Bearer'],
+      [`Bearer${token}`, 'Bearer'],
+      [`Bearer ${token}x`, 'Bearer error="invalid_token"'],
+      [`Bearer ${manager.generateSimple('ada', -1)}`, 'Bearer error="invalid_token"'],
     ]) {
       const { status, ran, headers } = await authorized(line, header);
       t.strictSame([status, ran, headers.get('www-authenticate')], [401, '', challenge]);

@@ -53,7 +53,8 @@ t.test('each setup runs once, a scope has its own context, and closers run in re
   };
   const { app, run, trace, logged } = await startProject(t, ROUTES, { atStart });
   t.strictSame(trace, ['root', 'child', 'global.setup', 'local.setup']);
-  const show = (_req, res, ctx) => res.finishJson([ctx.getState(Name), ctx.getState(Shared), ctx.log === app.context.log]);
+  const show = (_req, res, ctx) =>
+    res.finishJson([ctx.getState(Name), ctx.getState(Shared), ctx.log === app.context.log]);
   t.has(await run('GET /child', { inside: show }), { text: '["child of root","shared",true]' });
   t.has(await run('GET /', { home: show }), { text: '["root","shared",true]' });
   await app.close();
@@ -87,9 +88,26 @@ t.test('variables are read and converted at start-up', async (t) => {
   };
   const needed = { T_COUNT: '5', T_HOST: 'h' };
   await t.rejects(startWith({}), { message: 'The environment variables T_COUNT, T_HOST are not set' });
-  t.strictSame(await startWith({ ...needed, T_MODE: '' }), { count: 5, on: false, mode: 'a', tags: ['x'], url: '//h/' });
-  t.has(await startWith({ ...needed, T_ON: 'TRUE', T_MODE: 'b', T_TAGS: 'p, q' }), { on: true, mode: 'b', tags: ['p', 'q'] });
-  for (const [name, value, expected] of [['T_COUNT', '0x10', 'a number'], ['T_COUNT', '', 'a number'], ['T_ON', 'maybe', 'true or false'], ['T_MODE', 'c', 'one of: a, b']]) {
-    await t.rejects(startWith({ ...needed, [name]: value }), { message: `The environment variable ${name} must be ${expected}` });
+  t.strictSame(await startWith({ ...needed, T_MODE: '' }), {
+    count: 5,
+    on: false,
+    mode: 'a',
+    tags: ['x'],
+    url: '//h/',
+  });
+  t.has(await startWith({ ...needed, T_ON: 'TRUE', T_MODE: 'b', T_TAGS: 'p, q' }), {
+    on: true,
+    mode: 'b',
+    tags: ['p', 'q'],
+  });
+  for (const [name, value, expected] of [
+    ['T_COUNT', '0x10', 'a number'],
+    ['T_COUNT', '', 'a number'],
+    ['T_ON', 'maybe', 'true or false'],
+    ['T_MODE', 'c', 'one of: a, b'],
+  ]) {
+    await t.rejects(startWith({ ...needed, [name]: value }), {
+      message: `The environment variable ${name} must be ${expected}`,
+    });
   }
 });

@@ -9,7 +9,9 @@ const setup = (ctx) => {
   ctx.setJwt(new JwtManager('k'.repeat(32)));
   ctx.setState(Tally, new State(new Map()));
 };
-const { run } = await startProject(t, `
+const { run } = await startProject(
+  t,
+  `
 setup: prepare(setup)
 use: [slow(gate)]
 routes:
@@ -22,14 +24,22 @@ ${METHODS.map((method) => `  ${method} /thing: step(on${method})`).join('\n')}
     routes:
       GET /: step(list)
       DELETE /:id: step(remove)
-`, { atStart: { setup } });
+`,
+  { atStart: { setup } },
+);
 
 t.test('each method has its own handler, and a scope mounts a resource', async (t) => {
   for (const method of METHODS) t.has(await run(`${method} /thing`), { status: 200, ran: `gate on${method}` });
   t.has(await run('GET /v1/books'), { ran: 'gate scoped list' });
   t.has(await run('DELETE /v1/books/1', { remove: (_req, res) => res.setStatus(204).end() }), { status: 204 });
-  t.has(await run('GET /shelves/3/books/7', { book: (req, res) => res.finishText(req.param('shelf') + req.param('book')) }), { text: '37' });
-  t.has(await run('GET /a/b', { anything: (_req, res) => res.setStatus(404).sendText('Lost') && next() }), { status: 404, text: 'Lost' });
+  t.has(
+    await run('GET /shelves/3/books/7', { book: (req, res) => res.finishText(req.param('shelf') + req.param('book')) }),
+    { text: '37' },
+  );
+  t.has(await run('GET /a/b', { anything: (_req, res) => res.setStatus(404).sendText('Lost') && next() }), {
+    status: 404,
+    text: 'Lost',
+  });
 });
 
 t.test('a global middleware adds headers, and answers a preflight by leaving the routes', async (t) => {
@@ -37,7 +47,10 @@ t.test('a global middleware adds headers, and answers a preflight by leaving the
     res.headers.append('Access-Control-Allow-Origin', '*');
     return req.method === 'OPTIONS' ? res.setStatus(204) && nextRoute() : next();
   };
-  for (const [method, status, ran] of [['OPTIONS', 204, 'gate'], ['GET', 200, 'gate onGET']]) {
+  for (const [method, status, ran] of [
+    ['OPTIONS', 204, 'gate'],
+    ['GET', 200, 'gate onGET'],
+  ]) {
     const answer = await run(`${method} /thing`, { gate });
     t.strictSame([answer.status, answer.ran, answer.headers.get('access-control-allow-origin')], [status, ran, '*']);
   }
@@ -48,7 +61,9 @@ t.test('a login issues a token, which a middleware checks by hand and counts aga
   const gate = async (req, res, ctx) => {
     try {
       const { sub } = ctx.jwt().decode(req.headers.get('X-Token'));
-      const used = await ctx.getState(Tally).withMutScope((tally) => tally.set(sub, (tally.get(sub) ?? 0) + 1).get(sub));
+      const used = await ctx
+        .getState(Tally)
+        .withMutScope((tally) => tally.set(sub, (tally.get(sub) ?? 0) + 1).get(sub));
       return used > 2 ? res.setStatus(429).end() : next();
     } catch (error) {
       if (!(error instanceof JwtError)) throw error;
@@ -56,6 +71,7 @@ t.test('a login issues a token, which a middleware checks by hand and counts aga
     }
   };
   const { text: token } = await run('POST /login', { login }, { body: 'ada' });
-  for (const status of [200, 200, 429]) t.has(await run('GET /thing', { gate }, { headers: { 'x-token': token } }), { status });
+  for (const status of [200, 200, 429])
+    t.has(await run('GET /thing', { gate }, { headers: { 'x-token': token } }), { status });
   t.has(await run('GET /thing', { gate }), { status: 401, text: 'invalid' });
 });

@@ -36,17 +36,28 @@ for (const [outerName, outer] of Object.entries(HOLDERS)) {
   t.test(`inside ${outerName}`, async (t) => {
     const state = new State({});
     for (const [innerName, inner] of Object.entries(USERS)) {
-      await t.rejects(outer(state, () => turn().then(() => inner(state, nothing))), /nested use of a State/, `${innerName} is refused`);
+      await t.rejects(
+        outer(state, () => turn().then(() => inner(state, nothing))),
+        /nested use of a State/,
+        `${innerName} is refused`,
+      );
     }
     await t.rejects(outer(state, throwing(new Error('boom'))), { message: 'boom' });
-    t.equal(await outer(state, () => new State(1).withScope((value) => value)), 1, 'a failure releases, and another State is free');
+    t.equal(
+      await outer(state, () => new State(1).withScope((value) => value)),
+      1,
+      'a failure releases, and another State is free',
+    );
   });
 
   t.test(`two States taken by ${outerName} in opposite orders: one task is refused`, async (t) => {
     const [a, b] = [new State(1), new State(2)];
     const both = (first, second) => outer(first, () => turn().then(() => outer(second, nothing)));
     const results = await Promise.allSettled([both(a, b), both(b, a)]);
-    t.match(results.flatMap((result) => (result.status === 'rejected' ? [result.reason.message] : [])).join('|'), /^Deadlock[^|]*$/);
+    t.match(
+      results.flatMap((result) => (result.status === 'rejected' ? [result.reason.message] : [])).join('|'),
+      /^Deadlock[^|]*$/,
+    );
   });
 }
 

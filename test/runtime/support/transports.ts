@@ -62,7 +62,7 @@ async function runOn(t, { server, open }, suite) {
   };
   /** Asks one request of a handler. A body that is an async iterable goes in chunks, with no length. */
   const ask = (handler, options = {}) => {
-    const { path, ...given } = { path: "/", ...options };
+    const { path, ...given } = { path: '/', ...options };
     serve(handler);
     const init = { method: 'body' in given ? 'POST' : 'GET', ...given };
     if (port !== undefined) return overSocket(port, path, init);

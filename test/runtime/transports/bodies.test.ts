@@ -24,7 +24,11 @@ onEveryTransport(t, (t, { ask, logged }) => {
   };
 
   t.test('a body can be read again, in any way and at once', async (t) => {
-    const all = async (req) => [...(await Promise.all([json(req), text(req), size(req)])), await json(req), await streamed(req)];
+    const all = async (req) => [
+      ...(await Promise.all([json(req), text(req), size(req)])),
+      await json(req),
+      await streamed(req),
+    ];
     const split = inChunks([0x22, 0xc3], [0xa9, 0x22]);
     for (const body of ['"é"', split]) t.strictSame(await read(all, body), ['é', '"é"', 4, 'é', 4]);
     t.strictSame(await statusAndText(ask(async (req, res) => res.finishJson(await size(req)))), [200, '0']);
@@ -36,10 +40,22 @@ onEveryTransport(t, (t, { ask, logged }) => {
   });
 
   t.test('the limit is 1 MiB, or that of the nearest route or scope', async (t) => {
-    for (const [path, limit] of [['/', MIB], ['/small', 1024], ['/roomy', 2 * MIB], ['/roomy/tight', 10]] as const) {
-      for (const [reader, frame] of [[size, (bytes) => bytes], [size, inChunks], [streamed, inChunks]]) {
+    for (const [path, limit] of [
+      ['/', MIB],
+      ['/small', 1024],
+      ['/roomy', 2 * MIB],
+      ['/roomy/tight', 10],
+    ] as const) {
+      for (const [reader, frame] of [
+        [size, (bytes) => bytes],
+        [size, inChunks],
+        [streamed, inChunks],
+      ]) {
         t.equal(await read(reader, frame(Buffer.alloc(limit)), 'a/b', { path }), limit);
-        t.equal(await read(reader, frame(Buffer.alloc(limit + 1)), 'a/b', { path }), `413 The body is larger than ${limit} bytes`);
+        t.equal(
+          await read(reader, frame(Buffer.alloc(limit + 1)), 'a/b', { path }),
+          `413 The body is larger than ${limit} bytes`,
+        );
       }
     }
   });
@@ -61,12 +77,14 @@ onEveryTransport(t, (t, { ask, logged }) => {
     t.equal(await read(async (req) => JSON.stringify(await req.json()), body), '{"b":[{"c":2}]}');
     const nested = (depth) => '['.repeat(depth) + ']'.repeat(depth);
     t.equal(JSON.stringify(await read(json, nested(64))), nested(64));
-    for (const depth of [65, 200_000]) t.equal(await read(json, nested(depth)), '400 The body is nested more than 64 levels deep');
+    for (const depth of [65, 200_000])
+      t.equal(await read(json, nested(depth)), '400 The body is nested more than 64 levels deep');
   });
 
   t.test('text follows a byte-order mark, then the charset, and is never guessed', async (t) => {
     const wide = Buffer.from('\ufeff"é"', 'utf16le');
-    for (const body of [Buffer.from('\ufeff"é"'), wide, Buffer.from(wide).swap16()]) t.equal(await read(json, body), 'é');
+    for (const body of [Buffer.from('\ufeff"é"'), wide, Buffer.from(wide).swap16()])
+      t.equal(await read(json, body), 'é');
     t.equal(await read(text, Buffer.of(0xe9), 'text/plain; Charset="ISO-8859-1"'), 'é');
     t.equal(await read(text, Buffer.of(0xe9)), '400 The body is not valid UTF-8');
     t.match(await read(text, 'a', 'text/plain; charset=utf-7'), /^415 The charset/);
@@ -74,7 +92,12 @@ onEveryTransport(t, (t, { ask, logged }) => {
   });
 
   t.test('a form is decoded strictly', async (t) => {
-    t.strictSame(await read(form, 'a=1+2&a=%C3%A9&b&c==', FORM), [['a', '1 2'], ['a', 'é'], ['b', ''], ['c', '=']]);
+    t.strictSame(await read(form, 'a=1+2&a=%C3%A9&b&c==', FORM), [
+      ['a', '1 2'],
+      ['a', 'é'],
+      ['b', ''],
+      ['c', '='],
+    ]);
     t.strictSame(await read(form, 'a=%E9', `${FORM}; charset=latin1`), [['a', 'é']]);
     t.equal(await read(form, 'a=%E9', FORM), '400 The form is not valid UTF-8');
     t.equal(await read(form, 'a&'.repeat(1001), FORM), '400 The form has more than 1000 fields');
@@ -88,11 +111,23 @@ onEveryTransport(t, (t, { ask, logged }) => {
 
   t.test('a Standard Schema converts the value, or lists at most 20 faults', async (t) => {
     const by = (validate) => (req) => req.json({ '~standard': { validate } });
-    t.equal(await read(by(async (value) => ({ value: value + 1 })), '1'), 2);
+    t.equal(
+      await read(
+        by(async (value) => ({ value: value + 1 })),
+        '1',
+      ),
+      2,
+    );
     const issues = Array(30).fill({ message: 'Too short', path: ['items', { key: 0 }, 'name'] });
-    const answer = await ask(by(() => ({ issues })), { body: '1' });
+    const answer = await ask(
+      by(() => ({ issues })),
+      { body: '1' },
+    );
     t.equal(answer.status, 400);
-    t.strictSame((await answer.json()).errors, Array(20).fill({ in: 'body', path: 'items[0].name', message: 'Too short' }));
+    t.strictSame(
+      (await answer.json()).errors,
+      Array(20).fill({ in: 'body', path: 'items[0].name', message: 'Too short' }),
+    );
   });
   t.end();
 });

@@ -8,16 +8,31 @@ import { onEveryTransport } from '../support/transports.js';
 const folder = temporaryFolder(t);
 const root = join(folder, 'public');
 writeFiles(folder, { 'outside.txt': 'no' });
-writeFiles(root, { 'ten.txt': '0123456789', 'empty.txt': '', 'sub/é %41.html': 'odd', '.env': 'no', '.git/config': 'no' });
+writeFiles(root, {
+  'ten.txt': '0123456789',
+  'empty.txt': '',
+  'sub/é %41.html': 'odd',
+  '.env': 'no',
+  '.git/config': 'no',
+});
 symlinkSync(join(folder, 'outside.txt'), join(root, 'link.txt'));
 
 onEveryTransport(t, (t, { ask, logged }) => {
   const get = (path, options = {}) => ask((_req, res) => res.sendFile(path, { root, maxAge: 60 }), options);
 
   t.test('a file comes with its type, length and validators', async (t) => {
-    for (const [method, text] of [['GET', '0123456789'], ['HEAD', '']]) {
+    for (const [method, text] of [
+      ['GET', '0123456789'],
+      ['HEAD', ''],
+    ]) {
       const answer = await get('ten.txt', { method });
-      t.match(Object.fromEntries(answer.headers), { 'content-type': /^text\/plain/, 'content-length': /^10$/, etag: /"/, 'last-modified': /GMT/, 'cache-control': /max-age=60$/ });
+      t.match(Object.fromEntries(answer.headers), {
+        'content-type': /^text\/plain/,
+        'content-length': /^10$/,
+        etag: /"/,
+        'last-modified': /GMT/,
+        'cache-control': /max-age=60$/,
+      });
       t.equal(await answer.text(), text);
     }
     t.strictSame(await statusAndText(get('sub/é %41.html')), [200, 'odd']);
@@ -47,8 +62,28 @@ onEveryTransport(t, (t, { ask, logged }) => {
   });
 
   t.test('what is missing, hidden, a folder or outside the root is a quiet 404', async (t) => {
-    const outside = ['../outside.txt', 'sub/../../outside.txt', '..\\outside.txt', join(folder, 'outside.txt'), 'link.txt'];
-    for (const path of ['none', 'ten.txt/x', 'ten.txt/', 'a'.repeat(300), 'ten.txt\0', '.env', '.git/config', 'sub', 'sub/', '', '.', '/', ...outside]) {
+    const outside = [
+      '../outside.txt',
+      'sub/../../outside.txt',
+      '..\\outside.txt',
+      join(folder, 'outside.txt'),
+      'link.txt',
+    ];
+    for (const path of [
+      'none',
+      'ten.txt/x',
+      'ten.txt/',
+      'a'.repeat(300),
+      'ten.txt\0',
+      '.env',
+      '.git/config',
+      'sub',
+      'sub/',
+      '',
+      '.',
+      '/',
+      ...outside,
+    ]) {
       t.strictSame([(await get(path)).status, logged], [404, []], JSON.stringify(path.slice(0, 30)));
     }
     t.equal((await ask((_req, res) => res.sendFile(`${root}/../outside.txt`))).status, 404);

@@ -10,15 +10,29 @@ onEveryTransport(t, (t, { ask, logged }) => {
 
   t.test('a request tells its method, target, parameters, query and origin', async (t) => {
     const path = '/users/a%20b%2Fc?tag=1&tag=%C3%A9+x';
-    t.strictSame(await read((req) => [req.method, req.uri, req.path, req.route], { path }), ['GET', path, '/users/a b%2Fc', '/users/:id']);
+    t.strictSame(await read((req) => [req.method, req.uri, req.path, req.route], { path }), [
+      'GET',
+      path,
+      '/users/a b%2Fc',
+      '/users/:id',
+    ]);
     t.strictSame(await read((req) => [req.param('id'), req.param('constructor')], { path }), ['a b/c', null]);
     t.strictSame(await read((req) => req.searchParams.getAll('tag'), { path }), ['1', 'é x']);
     const headers = { host: 'Shop.Test:81', 'x-forwarded-for': '192.0.2.1' };
-    t.strictSame(await read((req) => [req.ip, req.host, req.scheme], { headers }), ['127.0.0.1', 'shop.test:81', 'http']);
+    t.strictSame(await read((req) => [req.ip, req.host, req.scheme], { headers }), [
+      '127.0.0.1',
+      'shop.test:81',
+      'http',
+    ]);
   });
 
   t.test('headers are read in any letter case, as Latin-1', async (t) => {
-    const pick = ({ headers }) => [headers.get('x-NAME'), headers.has('X-Name'), headers.get('no'), new Map(headers).get('x-name')];
+    const pick = ({ headers }) => [
+      headers.get('x-NAME'),
+      headers.has('X-Name'),
+      headers.get('no'),
+      new Map(headers).get('x-name'),
+    ];
     t.strictSame(await read(pick, { headers: { 'X-Name': 'Zoë' } }), ['Zoë', true, null, 'Zoë']);
   });
 
@@ -42,10 +56,22 @@ onEveryTransport(t, (t, { ask, logged }) => {
       ['Json', undefined, 'application/json; charset=utf-8', 'null'],
       ['Bytes', Buffer.from('abcd').subarray(1, 3), 'application/octet-stream', 'bc'],
     ]) {
-      for (const [verb, method] of [['send', 'GET'], ['finish', 'GET'], ['send', 'HEAD']]) {
-        const answer = await ask((_req, res) => void res.setStatus(201)[verb + kind](value), { path: '/users/1', method });
+      for (const [verb, method] of [
+        ['send', 'GET'],
+        ['finish', 'GET'],
+        ['send', 'HEAD'],
+      ]) {
+        const answer = await ask((_req, res) => void res.setStatus(201)[verb + kind](value), {
+          path: '/users/1',
+          method,
+        });
         t.strictSame(
-          [answer.status, answer.headers.get('content-type'), answer.headers.get('content-length'), await answer.text()],
+          [
+            answer.status,
+            answer.headers.get('content-type'),
+            answer.headers.get('content-length'),
+            await answer.text(),
+          ],
           [201, type, String(Buffer.byteLength(text as string)), method === 'GET' ? text : ''],
           `${verb}${kind} on ${method}`,
         );
@@ -72,12 +98,25 @@ onEveryTransport(t, (t, { ask, logged }) => {
       return res.addHeader('content-length', 1).addHeader('transfer-encoding', 'chunked').finishText('whole');
     });
     const names = ['a', 'b', 'c', 'content-length', 'transfer-encoding'];
-    t.strictSame(names.map((name) => answer.headers.get(name)), ['1, 2', '3', null, '5', null]);
+    t.strictSame(
+      names.map((name) => answer.headers.get(name)),
+      ['1, 2', '3', null, '5', null],
+    );
     t.equal(await answer.text(), 'whole');
   });
 
   t.test('Latin-1 header values arrive whatever the body', async (t) => {
-    for (const send of [(res) => res.sendText('€'), (res) => res.sendBytes(Buffer.of(1)), (res) => res, (res) => res.sendStream((async function* () { yield '€'; })())]) {
+    for (const send of [
+      (res) => res.sendText('€'),
+      (res) => res.sendBytes(Buffer.of(1)),
+      (res) => res,
+      (res) =>
+        res.sendStream(
+          (async function* () {
+            yield '€';
+          })(),
+        ),
+    ]) {
       const answer = await ask((_req, res) => send(res.addHeader('content-disposition', 'inline; filename="é"')));
       t.equal(answer.headers.get('content-disposition'), 'inline; filename="é"');
       await answer.text();
@@ -93,7 +132,9 @@ onEveryTransport(t, (t, { ask, logged }) => {
 
   t.test('cookies are safe by default, and take every attribute', async (t) => {
     const all = { maxAge: 0, expires: new Date(0), domain: 'a.test', path: '/p', httpOnly: false, sameSite: 'none' };
-    const { headers } = await ask((_req, res) => res.setCookie('a', 'x;\r\ny').setCookie('b', '', all).setCookie('__Host-c', '1'));
+    const { headers } = await ask((_req, res) =>
+      res.setCookie('a', 'x;\r\ny').setCookie('b', '', all).setCookie('__Host-c', '1'),
+    );
     t.strictSame(headers.getSetCookie(), [
       'a=x%3B%0D%0Ay; Path=/; HttpOnly; SameSite=Lax',
       'b=; Max-Age=0; Expires=Thu, 01 Jan 1970 00:00:00 GMT; Domain=a.test; Path=/p; Secure; SameSite=None',
@@ -102,7 +143,12 @@ onEveryTransport(t, (t, { ask, logged }) => {
   });
 
   t.test('a redirect escapes what a URL cannot hold', async (t) => {
-    for (const [url, location] of [['/a%20b?c=é', '/a%20b?c=%C3%A9'], ['/\r\nx-bad: 1', '/%0D%0Ax-bad:%201'], ['/\\b.test', '/%5Cb.test'], ['/\ud800', '/%EF%BF%BD']]) {
+    for (const [url, location] of [
+      ['/a%20b?c=é', '/a%20b?c=%C3%A9'],
+      ['/\r\nx-bad: 1', '/%0D%0Ax-bad:%201'],
+      ['/\\b.test', '/%5Cb.test'],
+      ['/\ud800', '/%EF%BF%BD'],
+    ]) {
       const { status, headers } = await ask((_req, res) => res.redirect(url));
       t.strictSame([status, headers.get('location')], [302, location]);
     }
@@ -137,7 +183,10 @@ onEveryTransport(t, (t, { ask, logged }) => {
     });
     t.strictSame(await answer.json(), { type: 'about:blank', title: 'Conflict', status: 409, detail: 'Taken' });
     const names = ['content-type', 'retry-after', 'x-kept', 'etag', 'cache-control'];
-    t.strictSame(names.map((name) => answer.headers.get(name)), ['application/problem+json', '1', '1', null, null]);
+    t.strictSame(
+      names.map((name) => answer.headers.get(name)),
+      ['application/problem+json', '1', '1', null, null],
+    );
     t.strictSame(logged, []);
   });
 
@@ -145,7 +194,18 @@ onEveryTransport(t, (t, { ask, logged }) => {
     const revoked = Proxy.revocable({}, {});
     revoked.revoke();
     const trapped = Object.defineProperty(new HttpError(400), 'message', { get: throwing(new Error('trap')) });
-    for (const value of [new Error('secret'), null, undefined, 'text', 0, Symbol(), Object.create(null), { status: 404 }, revoked.proxy, trapped]) {
+    for (const value of [
+      new Error('secret'),
+      null,
+      undefined,
+      'text',
+      0,
+      Symbol(),
+      Object.create(null),
+      { status: 404 },
+      revoked.proxy,
+      trapped,
+    ]) {
       t.strictSame([await statusAndText(ask(throwing(value))), logged.length], [[500, BARE_500], 1]);
     }
     t.strictSame(await statusAndText(ask((_req, res) => res.finishJson(1n))), [500, BARE_500]);

@@ -17,7 +17,10 @@ onEveryTransport(t, (t, { ask, logged }) => {
       const answer = await ask(sending(source));
       t.strictSame([answer.headers.get('content-type'), await answer.text()], ['text/csv', 'aé']);
     }
-    t.strictSame(await statusAndText(ask((req, res) => res.sendStream(req.stream()), { body: inChunks('a', 'b') })), [200, 'ab']);
+    t.strictSame(await statusAndText(ask((req, res) => res.sendStream(req.stream()), { body: inChunks('a', 'b') })), [
+      200,
+      'ab',
+    ]);
   });
 
   t.test('the head goes before the first chunk exists', async (t) => {
@@ -48,11 +51,18 @@ onEveryTransport(t, (t, { ask, logged }) => {
     await reader.read();
     source.destroy(new Error('source failed'));
     await t.rejects(reader.read(), { message: CUT_OFF });
-    t.strictSame(logged.map(({ message }) => message), ['source failed']);
+    t.strictSame(
+      logged.map(({ message }) => message),
+      ['source failed'],
+    );
   });
 
   t.test('so is a wrong length, or a chunk that is not bytes', async (t) => {
-    for (const [chunks, length, message] of [[['ab'], 5, /Content-Length/], [['abc'], 2, /Content-Length/], [[{}], 1, /strings or bytes/]] as const) {
+    for (const [chunks, length, message] of [
+      [['ab'], 5, /Content-Length/],
+      [['abc'], 2, /Content-Length/],
+      [[{}], 1, /strings or bytes/],
+    ] as const) {
       const handler = (_req, res) => res.addHeader('content-length', length).sendStream(Readable.from(chunks));
       await t.rejects(statusAndText(ask(handler)), { message: CUT_OFF });
       t.match(logged[0].message, message);

@@ -17,16 +17,29 @@ onEverySocket(t, (t, { ask, serve, port, logged }) => {
   t.test('a client that sends all of a huge body reads 413, not a reset', async (t) => {
     serve(echo);
     const body = 'x'.repeat(5 * 2 ** 20);
-    for (const [field, framed] of [[`Content-Length: ${body.length}`, body], ['Transfer-Encoding: chunked', `500000\r\n${body}\r\n0\r\n\r\n`]]) {
+    for (const [field, framed] of [
+      [`Content-Length: ${body.length}`, body],
+      ['Transfer-Encoding: chunked', `500000\r\n${body}\r\n0\r\n\r\n`],
+    ]) {
       for (const more of [[CLOSE], [CLOSE, EXPECT]]) {
-        t.strictSame(finalStatuses(await exchangeRaw(port, head('POST /small', field, ...more) + framed)), [413], `${field}, ${more}`);
+        t.strictSame(
+          finalStatuses(await exchangeRaw(port, head('POST /small', field, ...more) + framed)),
+          [413],
+          `${field}, ${more}`,
+        );
       }
-      t.strictSame(statuses(await exchangeRaw(port, head('POST /small', field) + framed + head('GET /', CLOSE))), [413, 200]);
+      t.strictSame(
+        statuses(await exchangeRaw(port, head('POST /small', field) + framed + head('GET /', CLOSE))),
+        [413, 200],
+      );
     }
   });
 
   t.test('a client that holds its body back reads 413, and is let go', async (t) => {
-    t.strictSame(finalStatuses(await exchangeRaw(port, head('POST /small', 'Content-Length: 9999', EXPECT, CLOSE))), [413]);
+    t.strictSame(
+      finalStatuses(await exchangeRaw(port, head('POST /small', 'Content-Length: 9999', EXPECT, CLOSE))),
+      [413],
+    );
   });
 
   t.test('100 Continue comes ahead of the answer, even one that streams the body back', async (t) => {
@@ -45,7 +58,13 @@ onEverySocket(t, (t, { ask, serve, port, logged }) => {
   t.test('HEAD, 204 and 304 put no body on the wire, and an unread body is skipped', async (t) => {
     serve((req, res) => res.setStatus(Number(req.param('rest'))).finishText('BODY'));
     const unread = head('GET /500');
-    const requests = [head('HEAD /200'), head('GET /204'), head('POST /304', `Content-Length: ${unread.length}`), unread, head('GET /201', CLOSE)];
+    const requests = [
+      head('HEAD /200'),
+      head('GET /204'),
+      head('POST /304', `Content-Length: ${unread.length}`),
+      unread,
+      head('GET /201', CLOSE),
+    ];
     const text = await exchangeRaw(port, requests.join(''));
     t.strictSame([statuses(text), text.match(/BODY/g)], [[200, 204, 304, 201], ['BODY']]);
   });
