@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ts } from 'ts-morph';
-import { type Diagnostics, startOf } from '../diagnostics/diagnostics.js';
+import { type Diagnostics, startOf, within } from '../diagnostics/diagnostics.js';
 import { manifest, PACKAGE_ROOT } from '../package-files.js';
 
 export interface ProjectSettings {
@@ -25,7 +25,13 @@ function parseTsconfig(path: string, diagnostics: Diagnostics): { parsed: ts.Par
   if (fault !== undefined) {
     const start = fault.start ?? 0;
     const at = { ...startOf(path, readFileSync(path, 'utf8')), start, end: start + (fault.length ?? 0) };
-    diagnostics.report('badTsconfig', at, ts.flattenDiagnosticMessageText(fault.messageText, ' '));
+    if (fault === error) {
+      diagnostics.report('badTsconfig', at, ts.flattenDiagnosticMessageText(fault.messageText, ' '));
+    } else {
+      const whole = { ...at, start: 0, end: at.source.text.length };
+      const remedy = 'Mend the path, or install the package that holds the file.';
+      diagnostics.report('badTsconfig', within(whole, '"extends"'), '"extends" leads to a missing file', { remedy });
+    }
   }
   return { parsed, files: [path, ...[...extended.values()].map(({ extendedResult }) => extendedResult.fileName)] };
 }

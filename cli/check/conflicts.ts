@@ -9,6 +9,10 @@ function inFileOrder<T extends { at: { start: number } }>(items: readonly T[]): 
   return items.toSorted((a, b) => a.at.start - b.at.start);
 }
 
+function endsInSlash({ at }: Route): boolean {
+  return /[^\s/]\/["']?$/.test(at.source.text.slice(at.start, at.end));
+}
+
 function* rivals(routes: readonly Route[], rankOf: (route: Route) => number): Generator<[Route, Route, string]> {
   const entries = inFileOrder(routes).flatMap((route) => route.methods.map((method) => ({ route, method })));
   const groups = groupBy(entries, ({ route, method }) =>
@@ -25,10 +29,17 @@ function* rivals(routes: readonly Route[], rankOf: (route: Route) => number): Ge
 /** Reports routes that nothing can tell apart, and names that are used twice. */
 export function checkConflicts(config: Config, diagnostics: Diagnostics): void {
   for (const [route, rival, method] of rivals(config.routes, () => 0)) {
-    const message = `${method} ${formatPattern(route.segments)} conflicts with ${method} ${formatPattern(rival.segments)}`;
-    diagnostics.report('conflict', route.at, message, {
-      related: { at: rival.at, label: 'matches the same requests' },
-    });
+    const [own, other] = [route, rival].map(({ segments }) => `${method} ${formatPattern(segments)}`);
+    const differsBySlash = config.slashes === 'ignore' && endsInSlash(route) !== endsInSlash(rival);
+    diagnostics.report(
+      'conflict',
+      route.at,
+      own === other ? `${own} has two routes` : `${own} conflicts with ${other}`,
+      {
+        remedy: differsBySlash ? 'Remove one, or set "slashes: strict" to make a trailing slash count.' : undefined,
+        related: { at: rival.at, label: 'matches the same requests' },
+      },
+    );
   }
   for (const [route, rival] of rivals(config.notFound, (handler) => lineageOf(handler).length)) {
     diagnostics.report('conflict', route.at, `two scopes have a notFound for ${formatPattern(route.scope.segments)}`, {

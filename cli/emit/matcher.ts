@@ -1,3 +1,4 @@
+import { escapeSegment } from '../../runtime/core/target.js';
 import { lineageOf, type Route } from '../model/config.js';
 import {
   capturesOf,
@@ -10,7 +11,7 @@ import {
 } from '../model/pattern.js';
 import type { Candidate, TrieNode } from '../model/trie.js';
 import type { ChainContext } from './calls.js';
-import { enclose, type Line, member, quote, regexLiteral, usedParameters, when } from './code.js';
+import { enclose, type Line, member, quote, regexLiteral, render, usedParameters, when } from './code.js';
 import { camelCase, constantCase, Identifiers, pascalCase } from './identifiers.js';
 import { type Case, literalSwitch } from './literal-switch.js';
 import { pathWords } from './names.js';
@@ -42,6 +43,11 @@ interface Place {
 
 function withoutStrings(code: string): string {
   return code.replace(/'(\\.|[^'\\])*'/g, '');
+}
+
+/** As `usedParameters`, but the key in `{ path: segment }` is no use of the variable `path`. */
+function usedVariables(names: readonly string[], body: readonly Line[]): string[] {
+  return usedParameters(names, [render(body).replace(/(?<=[{,] )[\w$]+: /g, '')]);
 }
 
 function either(tests: readonly string[]): string {
@@ -158,7 +164,7 @@ export class MatcherWriter {
     variables: readonly string[],
   ): number[] {
     const { file } = this.#context;
-    const used = usedParameters(variables, declaration.body);
+    const used = usedVariables(variables, declaration.body);
     const needs = variables.flatMap((name, at) => (used.includes(name) ? [at] : []));
     const flow = `${file.use('type Flow')}<${file.use('type Wired', './wiring')}>`;
     const types = new Map([
@@ -195,7 +201,7 @@ export class MatcherWriter {
     const isOnlyChoice = node.parameters.length === 0 && rest.length === 0;
     const attempt = (test: string): Line[] => (isOnlyChoice ? [`return ${test};`] : when(test, ['return true;']));
     const steps = node.literals.map(({ text, node: child }) => ({
-      text,
+      text: escapeSegment(text),
       test: this.#step(child, below({ kind: 'literal', text })),
     }));
     const cases = steps.map(({ text, test }) => ({ text, body: attempt(test) }));
@@ -230,7 +236,7 @@ export class MatcherWriter {
     const read = hasChildren(node)
       ? [`const end = ${this.#context.file.use('segmentEnd')}(path, start);`, 'const segment = path.slice(start, end);']
       : [];
-    if (usedParameters(['last'], lines).length > 0) read.push('const last = end === path.length;');
+    if (usedVariables(['last'], lines).length > 0) read.push('const last = end === path.length;');
     const doc = `${outer.tree} ${formatPattern(outer.segments).replace(/\/?$/, '/')}...`;
     return {
       name,
@@ -239,7 +245,9 @@ export class MatcherWriter {
   }
 
   #constraintTest(text: string, name: string | undefined, constraint: string): string {
-    const expression = this.#constant(regexLiteral(constraintExpression(constraint)), name ?? '', 'pattern');
+    // ts-morph's writer would take a slash and a star for the start of a comment.
+    const escaped = constraint.replace(/\\.|\//gs, (piece) => (piece.endsWith('/') ? '\\u002f' : piece));
+    const expression = this.#constant(regexLiteral(constraintExpression(escaped)), name ?? '', 'pattern');
     return `${this.#context.file.use('fits')}(${text}, ${expression})`;
   }
 
@@ -262,7 +270,7 @@ export class MatcherWriter {
     const attempt = when(constraints.length === 0 ? test : [...constraints, operand(test)].join(' && '), [
       'return true;',
     ]);
-    const bound = usedParameters(parts, attempt).map((part) => (parts.includes(part) ? `${part} = ''` : ''));
+    const bound = usedVariables(parts, attempt).map((part) => (parts.includes(part) ? `${part} = ''` : ''));
     return [
       `const ${list} = ${this.#context.file.use('splitSegment')}(segment, ${around});`,
       `if (${list} !== undefined) {`,

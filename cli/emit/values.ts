@@ -10,13 +10,19 @@ export function variablesIn(value: Value | undefined): Variable[] {
   return value?.kind === 'object' ? value.entries.flatMap(([, entry]) => variablesIn(entry)) : [];
 }
 
+/** Text as it must stand in a template literal. ts-morph's writer would misread a backslash before the last tick. */
+function templateText(text: string): string {
+  const escaped = quote(text).slice(1, -1);
+  return escaped.replace(/`|\$(?=\{)/g, '\\$&').replace(/\\\\$/, '\\u005c');
+}
+
 function environmentCode(value: Extract<Value, { kind: 'environment' }>, file: SourceModule): string {
   const env = file.use('env');
-  const parts = value.template.map((part) => {
-    if (typeof part === 'string') return quote(part);
-    return `${env}.text(${[part.variable, ...(part.fallback === undefined ? [] : [part.fallback])].map(quote).join(', ')})`;
-  });
-  const text = parts.join(' + ');
+  const read = ({ variable, fallback }: Variable): string =>
+    `${env}.text(${[variable, ...(fallback === undefined ? [] : [fallback])].map(quote).join(', ')})`;
+  const [first, second] = value.template;
+  const parts = value.template.map((part) => (typeof part === 'string' ? templateText(part) : `\${${read(part)}}`));
+  const text = typeof first === 'object' && second === undefined ? read(first) : `\`${parts.join('')}\``;
   const names = quote(
     variablesIn(value)
       .map(({ variable }) => variable)

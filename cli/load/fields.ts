@@ -2,9 +2,15 @@ import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { suggest } from '../diagnostics/suggest.js';
 import { describeNode, isEmpty, type YamlNode, type YamlScalar } from '../model/yaml.js';
 import { listOf } from '../text.js';
-import { EXTENSION_PREFIX, type Keys } from './language.js';
+import { EXTENSION_PREFIX, type Keys, ROOT_KEYS } from './language.js';
 
 export type Fields<K extends Keys> = Partial<Record<keyof K, YamlNode>>;
+
+function remedyFor(unknown: string, keys: Keys): string | undefined {
+  if ('routes' in keys && unknown.includes('/')) return 'Routes and scopes go under "routes:".';
+  if ('routes' in keys && Object.hasOwn(ROOT_KEYS, unknown)) return 'It belongs at the top level of the main file.';
+  return suggest(unknown, Object.keys(keys), 'keys');
+}
 
 /** The values of a mapping by key, with unknown keys reported. A key with no value counts as left out. */
 export function readFields<K extends Keys>(
@@ -22,12 +28,10 @@ export function readFields<K extends Keys>(
   }
   for (const { key, value } of node.entries) {
     if (Object.hasOwn(keys, key.text)) {
-      if (!isEmpty(value)) fields[key.text as keyof K] = value;
+      // A blank `when` would let every request through, so it is kept for its reader to refuse.
+      if (!isEmpty(value) || key.text === 'when') fields[key.text as keyof K] = value;
     } else if (!key.text.startsWith(EXTENSION_PREFIX)) {
-      const isStrayRoute = 'routes' in keys && key.text.includes('/');
-      const remedy = isStrayRoute
-        ? 'Routes and scopes go under "routes:".'
-        : suggest(key.text, Object.keys(keys), 'keys');
+      const remedy = remedyFor(key.text, keys);
       diagnostics.report('unknownKey', key.at, `${what} has no key "${key.text}"`, { remedy });
     }
   }

@@ -62,6 +62,18 @@ function explain(error: YAMLError, line: string): { message: string; remedy?: st
       remedy: 'Indent with plain spaces.',
     };
   }
+  if (error.code === 'MULTILINE_IMPLICIT_KEY' && !/:(\s|$)/.test(line)) {
+    return {
+      message: 'this line has no ": " after its key',
+      remedy: 'Write "key: value", with a space after the colon.',
+    };
+  }
+  if (error.code === 'BLOCK_AS_IMPLICIT_KEY') {
+    return {
+      message: 'this value runs into another key',
+      remedy: 'Indent the next line no further than this one. Options go in braces: { ./module#export: options }.',
+    };
+  }
   return { message: `YAML syntax: ${error.message}` };
 }
 
@@ -86,6 +98,8 @@ interface Measured {
 }
 
 class TreeBuilder {
+  /** The hole that such an alias leaves would only cause misleading faults further on. */
+  hasLooseAlias = false;
   readonly #anchors = new Map<string, Measured>();
   readonly #source: Source;
   readonly #diagnostics: Diagnostics;
@@ -104,8 +118,11 @@ class TreeBuilder {
     if (isAlias(parsed)) {
       const anchored = this.#anchors.get(parsed.source);
       const remedy = 'Define the anchor above its first use, or quote text that starts with *.';
+      this.hasLooseAlias ||= !anchored;
       if (!anchored)
-        this.#diagnostics.report('yamlSyntax', at, `no anchor &${parsed.source} ends before this alias`, { remedy });
+        this.#diagnostics.report('yamlSyntax', at, `YAML reads *${parsed.source} as an alias, but it has no anchor`, {
+          remedy,
+        });
       return anchored ?? nothing;
     }
 
@@ -185,7 +202,9 @@ export function parseYaml(source: Source, diagnostics: Diagnostics): { node: Yam
       const remedy = 'Remove the "---" between them, or move the second to an included file.';
       return diagnostics.report('yamlSyntax', at(second.range[0]), 'the file holds more than one document', { remedy });
     }
-    return new TreeBuilder(source, diagnostics).build(first.contents, at(0));
+    const builder = new TreeBuilder(source, diagnostics);
+    const tree = builder.build(first.contents, at(0));
+    return builder.hasLooseAlias ? undefined : tree;
   } catch (error) {
     if (!(error instanceof OverLimit)) throw error;
     return diagnostics.report('overLimit', at(error.offset), error.message);

@@ -81,7 +81,11 @@ function readBraces(inner: string): Parameter {
 
 function readSegment(raw: string): Segment {
   const wildcard = /^\*(.*)$|^:(.*)\*$/s.exec(raw);
-  if (wildcard !== null) return { kind: 'wildcard', name: checkedName(wildcard[1] ?? wildcard[2] ?? '') ?? '*' };
+  if (wildcard !== null) {
+    const remedy =
+      'A wildcard is * or *name, and takes the rest of the path. For part of a segment, write {name}.json.';
+    return { kind: 'wildcard', name: checkedName(wildcard[1] ?? wildcard[2] ?? '', remedy) ?? '*' };
+  }
   if (raw.startsWith(':')) {
     const remedy = raw.endsWith('?')
       ? 'No parameter is optional: write one route with it and one without.'

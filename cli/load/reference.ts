@@ -17,6 +17,10 @@ function fromScalar(
   if (written.includes('${')) {
     return diagnostics.report('badReference', at, 'a reference cannot hold an environment variable');
   }
+  if (/#[^/]*[\s,]\.\.?\//.test(written)) {
+    const remedy = 'To run several functions, list them under "use", each with a dash of its own.';
+    return diagnostics.report('badReference', at, 'only one reference can stand here', { remedy });
+  }
   const hash = written.lastIndexOf('#');
   const module = (hash > 0 ? written.slice(0, hash) : written).trim();
   const exportName = hash > 0 ? written.slice(hash + 1).trim() : undefined;

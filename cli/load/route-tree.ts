@@ -83,6 +83,11 @@ export class RouteTree {
     if (!isSound) this.#misplaced.add(scope);
     if (place.scope !== undefined) this.scopes.push(scope);
 
+    if (place.scope !== undefined && fields.use && !fields.routes && !fields.notFound) {
+      const remedy = 'Middleware runs only for the routes inside its scope. Move them under "routes:" here.';
+      this.#diagnostics.report('wrongShape', place.at, 'this scope has "use" but no routes', { remedy });
+    }
+
     const handler = readReference(fields.notFound, this.#diagnostics);
     if (handler !== undefined) {
       const segments = joinPatterns(scope.segments, [{ kind: 'wildcard', name: '*' }]);

@@ -4,7 +4,7 @@ import { type Condition, formatCondition } from '../model/config.js';
 import { isEmpty, itemsOf, type YamlNode, type YamlScalar } from '../model/yaml.js';
 import { sortedBy } from '../text.js';
 import { readFields, readText } from './fields.js';
-import { WHEN_KEYS } from './language.js';
+import { EXTENSION_PREFIX, WHEN_KEYS } from './language.js';
 import { looksLikeReference, readReference } from './reference.js';
 
 function combine(kind: 'all' | 'any', conditions: readonly Condition[]): Condition[] {
@@ -62,6 +62,11 @@ function readOne(node: YamlNode, diagnostics: Diagnostics): Condition[] {
   }
   for (const { key, value } of node.entries) {
     if (Object.hasOwn(WHEN_KEYS, key.text) && isEmpty(value)) nonEmpty(value, `when.${key.text}`, diagnostics);
+    // Elsewhere such a key is ignored. Here it is a header in the wrong place, and the condition would always hold.
+    if (key.text.startsWith(EXTENSION_PREFIX)) {
+      const remedy = `For a header, write header: { ${key.text}: value }.`;
+      diagnostics.report('unknownKey', key.at, `"when" has no key "${key.text}"`, { remedy });
+    }
   }
   const fields = readFields(node, WHEN_KEYS, '"when"', diagnostics);
   const conditions: Condition[] = [];

@@ -59,7 +59,9 @@ export function shapeOf(segment: Segment): string {
 export function compileExpression(source: string): RegExp {
   try {
     return new RegExp(source, 'u');
-  } catch {
+  } catch (error) {
+    // Without the flag these would not fail, but match their own letters.
+    if (/(?<!\\)(\\\\)*\\[pPu]\{/.test(source)) throw error;
     return new RegExp(source);
   }
 }
