@@ -2,6 +2,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import t from 'tap';
+import { FAULTS } from '../../dist/cli/diagnostics/codes.js';
 import { Diagnostics } from '../../dist/cli/diagnostics/diagnostics.js';
 import { formatDiagnostics } from '../../dist/cli/diagnostics/format.js';
 import { generate } from '../../dist/cli/generate.js';
@@ -71,4 +72,13 @@ t.test('the fixtures and their output compile under the strictest settings', { s
   const { status, stdout } = run(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), '-p', directory]);
   t.equal(stdout, '');
   t.equal(status, 0);
+});
+
+t.test('every fault of loading, references and output has a fixture', async (t) => {
+  const printed = FAULT_FIXTURES.map((name) => readFileSync(join(FIXTURES, name, 'diagnostics.txt'), 'utf8')).join('');
+  const codes = Object.values(FAULTS).map(([code]) => code);
+  t.strictSame(
+    codes.filter((code) => /^FE[124]/.test(code) && !printed.includes(`error ${code}:`)),
+    [],
+  );
 });
