@@ -1,4 +1,4 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { AsyncLocalStorage, executionAsyncResource } from 'node:async_hooks';
 
 const MAX_WAIT_MS = 30_000;
 // A guard has no callback to tie it to its holder, so a task that merely started beside the holder looks nested
@@ -6,10 +6,12 @@ const MAX_WAIT_MS = 30_000;
 const GUARD_GRACE_MS = 500;
 
 const NESTED = 'Deadlock: nested use of a State whose lock this task already holds. Release it first.';
+const TIMED_OUT = 'Waited 30 s for a State. Is its use nested, or a lock() never released?';
 
 interface Ticket {
   readonly lock: Lock;
-  readonly isGuard: boolean;
+  /** For a guard, the async resource that asked. Its holder goes on in another, after an `await`. */
+  readonly askedIn: object | undefined;
   /** The locks that the asking task held at the time. */
   readonly holding: readonly Ticket[];
   readonly grant: () => void;
@@ -33,7 +35,7 @@ export class Lock {
 
   /** Holds the lock until `task` settles. */
   async run<R>(task: () => R): Promise<Awaited<R>> {
-    const { ticket, granted } = this.#request(false);
+    const { ticket, granted } = this.#request(undefined);
     await granted;
     ticket.inUse = true;
     try {
@@ -45,7 +47,7 @@ export class Lock {
 
   /** Holds the lock until the function that it resolves to is called. */
   acquire(): Promise<() => void> {
-    const { ticket, granted } = this.#request(true);
+    const { ticket, granted } = this.#request(executionAsyncResource());
     ticketsOfTask.enterWith([...ticket.holding, ticket]);
     return granted.then(() => {
       ticket.inUse = true;
@@ -53,8 +55,12 @@ export class Lock {
     });
   }
 
-  #request(isGuard: boolean): { ticket: Ticket; granted: Promise<void> } {
-    const holding = (ticketsOfTask.getStore() ?? []).filter((held) => held.inUse && held.lock.#holder === held);
+  #request(askedIn: object | undefined): { ticket: Ticket; granted: Promise<void> } {
+    // Unrelated tasks share a resource (a socket, or the process's own), and find there what a guard left behind.
+    const here = executionAsyncResource();
+    const holding = (ticketsOfTask.getStore() ?? []).filter(
+      (held) => held.inUse && held.lock.#holder === held && held.askedIn !== here,
+    );
     let timer: NodeJS.Timeout | undefined;
     let resolve: () => void;
     let reject: (error: Error) => void;
@@ -66,7 +72,7 @@ export class Lock {
       clearTimeout(timer);
       resolve();
     };
-    const ticket: Ticket = { lock: this, isGuard, holding, grant, inUse: false };
+    const ticket: Ticket = { lock: this, askedIn, holding, grant, inUse: false };
     const refuse = (message: string): void => {
       this.#leaveQueue(ticket);
       closeTicket();
@@ -82,16 +88,15 @@ export class Lock {
     const blocker = this.#ownTicketInTheWay(holding, new Set());
     this.#queue.add(ticket);
     waiting.add(ticket);
-    if (blocker !== undefined && !blocker.isGuard) {
+    if (blocker === undefined) {
+      timer = setTimeout(refuse, MAX_WAIT_MS, TIMED_OUT);
+    } else if (blocker.askedIn === undefined) {
       refuse(NESTED);
-    } else if (blocker !== undefined) {
-      timer = setTimeout(refuse, GUARD_GRACE_MS, NESTED);
     } else {
-      timer = setTimeout(
-        refuse,
-        MAX_WAIT_MS,
-        'Waited 30 s for a State. Is its use nested, or a lock() never released?',
-      );
+      timer = setTimeout(() => {
+        if (blocker.lock.#holder === blocker) refuse(NESTED);
+        else timer = setTimeout(refuse, MAX_WAIT_MS - GUARD_GRACE_MS, TIMED_OUT);
+      }, GUARD_GRACE_MS);
     }
     return { ticket, granted };
   }

@@ -1,6 +1,7 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import t from 'tap';
 import { State } from '../../dist/runtime/index.js';
+import { run } from '../support/process.js';
 import { deferred, throwing } from './support/app.js';
 
 const HOLDERS = {
@@ -94,4 +95,37 @@ t.test('a clone is deep, and keeps its class', async (t) => {
   copy.items.get('a').push(2);
   t.type(copy, Cart);
   t.strictSame(await state.withScope((cart) => cart.items.get('a')), [1]);
+});
+
+// In a process of its own, since tap's own async hooks change how context is inherited.
+function outputOf(script) {
+  const preamble = `
+    import { setTimeout as sleep } from 'node:timers/promises';
+    import { State } from 'feather-http';
+    const state = new State(0);
+    async function hold(milliseconds) {
+      const guard = await state.lock();
+      await sleep(milliseconds);
+      guard.release();
+    }
+    const report = async (tasks) => console.log((await Promise.allSettled(tasks)).map(({ status }) => status).join());`;
+  return run(process.execPath, ['--input-type=module', '--eval', preamble + script]).stdout;
+}
+
+t.test('an unrelated task waits out a slow guard', async (t) => {
+  t.equal(
+    outputOf('report([1, 50].map(async (delay) => { await sleep(delay); await hold(700); }));'),
+    'fulfilled,fulfilled\n',
+  );
+});
+
+t.test('a task started beside a guard waits out a slow queue once that guard is released', async (t) => {
+  t.equal(
+    outputOf('report([hold(100), sleep(1).then(() => hold(700)), sleep(2).then(() => hold(0))]);'),
+    'fulfilled,fulfilled,fulfilled\n',
+  );
+});
+
+t.test('nested use of a guard is refused in a plain process too', async (t) => {
+  t.equal(outputOf('report([sleep(1).then(async () => (await state.lock()) && state.getClone())]);'), 'rejected\n');
 });
