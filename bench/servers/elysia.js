@@ -41,7 +41,7 @@ if (hasCheckout) {
     customer: t.Object({ name: t.String({ minLength: 1, maxLength: 100 }), email: t.String({ format: 'email' }) }),
     shipping: t.Object({ street: t.String(), city: t.String(), postcode: t.String() }),
     items: t.Array(item, { minItems: 1, maxItems: 50 }),
-    priority: t.UnionEnum(['standard', 'express']),
+    priority: t.Union([t.Literal('standard'), t.Literal('express')]),
     note: t.Optional(t.String({ maxLength: 500 })),
   };
   app.post(

@@ -36,6 +36,7 @@ export function brokenOrders(order: NewOrder): unknown[] {
     { ...order, customer: { ...order.customer, name: '' } },
     { ...order, customer: { ...order.customer, email: 'nobody' } },
     { ...order, priority: 'never' },
+    { ...order, priority: undefined },
     { ...order, note: 'x'.repeat(501) },
     { ...order, items: [] },
     withItem({ sku: 'sku' }),
