@@ -1,5 +1,5 @@
 import type { Template, Value } from '../model/app.js';
-import { enclose, literal, member, quote } from './code.js';
+import { enclose, literal, member, quote, templateText } from './code.js';
 import type { SourceModule } from './source-module.js';
 
 type Variable = Exclude<Template[number], string>;
@@ -10,10 +10,9 @@ export function variablesIn(value: Value | undefined): Variable[] {
   return value?.kind === 'object' ? value.entries.flatMap(([, entry]) => variablesIn(entry)) : [];
 }
 
-/** Text as it must stand in a template literal. ts-morph's writer would misread a backslash before the last tick. */
-function templateText(text: string): string {
-  const escaped = quote(text).slice(1, -1);
-  return escaped.replace(/`|\$(?=\{)/g, '\\$&').replace(/\\\\$/, '\\u005c');
+/** ts-morph's writer would misread a backslash before the closing tick. */
+function templatePart(text: string): string {
+  return templateText(text).replace(/\\\\$/, '\\u005c');
 }
 
 function environmentCode(value: Extract<Value, { kind: 'environment' }>, file: SourceModule): string {
@@ -21,7 +20,7 @@ function environmentCode(value: Extract<Value, { kind: 'environment' }>, file: S
   const read = ({ variable, fallback }: Variable): string =>
     `${env}.text(${[variable, ...(fallback === undefined ? [] : [fallback])].map(quote).join(', ')})`;
   const [first, second] = value.template;
-  const parts = value.template.map((part) => (typeof part === 'string' ? templateText(part) : `\${${read(part)}}`));
+  const parts = value.template.map((part) => (typeof part === 'string' ? templatePart(part) : `\${${read(part)}}`));
   const text = typeof first === 'object' && second === undefined ? read(first) : `\`${parts.join('')}\``;
   const names = quote(
     variablesIn(value)
