@@ -9,4 +9,5 @@ export { type Inputs, Request, type StandardSchema } from './core/request.js';
 export { type BeforeSendHook, Response, type SendFileOptions } from './core/response.js';
 export { State, type StateGuard } from './core/state.js';
 export { type StateKey, stateKey } from './core/state-store.js';
-export type { App, BoundAddress, ListenAddress } from './server/app.js';
+export type { BoundAddress, ListenAddress } from './server/addresses.js';
+export type { App } from './server/app.js';

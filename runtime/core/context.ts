@@ -1,19 +1,27 @@
+import { setMaxListeners } from 'node:events';
 import type { JwtManager } from '../jwt/manager.js';
 import { StartupError } from './errors.js';
 import { consoleLogger, type Logger } from './log.js';
 import { StateStore } from './state-store.js';
 
+/** How an app ends. All its contexts share this. */
+interface Life {
+  readonly onShutdown: (() => unknown)[];
+  readonly onClose: (() => unknown)[];
+  stopper: AbortController | undefined;
+}
+
 /** What every request of an app shares. A scope with `setup` has its own, which falls back to its parent's. */
 export class AppContext extends StateStore {
   readonly #parent: AppContext | undefined;
-  readonly #closers: (() => unknown)[];
+  readonly #life: Life;
   #jwt: JwtManager | undefined;
   #log: Logger | undefined;
 
   constructor(parent?: AppContext) {
     super(parent);
     this.#parent = parent;
-    this.#closers = parent === undefined ? [] : parent.#closers;
+    this.#life = parent === undefined ? { onShutdown: [], onClose: [], stopper: undefined } : parent.#life;
   }
 
   /** The app's logger. It writes to the console until another is assigned. */
@@ -37,18 +45,39 @@ export class AppContext extends StateStore {
     throw new StartupError('No JWT manager is set up. Add a "jwt:" key to routes.yaml, or call ctx.setJwt() in setup.');
   }
 
-  /** Runs a function when the app closes, after the last response. The last one added runs first. */
-  onClose(close: () => unknown): void {
-    this.#closers.push(close);
+  /** Runs a function as shutdown begins. The server goes on accepting until it settles, or `shutdownTimeout` ends. */
+  onShutdown(prepare: () => unknown): void {
+    this.#life.onShutdown.push(prepare);
   }
 
-  /** @internal One failure must not keep the other resources open. */
-  async runClosers(): Promise<void> {
-    for (let close = this.#closers.pop(); close !== undefined; close = this.#closers.pop()) {
+  /** Aborts when the server stops accepting. A response that never ends by itself should end then. */
+  get stopSignal(): AbortSignal {
+    if (this.#life.stopper === undefined) {
+      this.#life.stopper = new AbortController();
+      // Every open stream may listen.
+      setMaxListeners(0, this.#life.stopper.signal);
+    }
+    return this.#life.stopper.signal;
+  }
+
+  /** Runs a function when the app closes, after the last response. The last one added runs first. */
+  onClose(close: () => unknown): void {
+    this.#life.onClose.push(close);
+  }
+
+  /** @internal */
+  signalStop(): void {
+    if (!this.stopSignal.aborted) this.#life.stopper?.abort();
+  }
+
+  /** @internal One failure must not keep the others from running. */
+  async runHooks(kind: 'onShutdown' | 'onClose'): Promise<void> {
+    const hooks = this.#life[kind];
+    for (let hook = hooks.pop(); hook !== undefined; hook = hooks.pop()) {
       try {
-        await close();
+        await hook();
       } catch (err) {
-        this.log.error({ err }, 'An onClose function failed');
+        this.log.error({ err }, `An ${kind} function failed`);
       }
     }
   }

@@ -4,7 +4,9 @@ import type { Response } from './response.js';
 
 /** The other end of a connection. */
 export interface Peer {
+  /** Empty if it is not known, as on a Unix socket. */
   readonly address: string;
+  readonly isUnix: boolean;
   readonly secure: boolean;
   /** Absent for a request made in process. */
   readonly socket: Socket | undefined;

@@ -35,6 +35,16 @@ export class HeaderList implements RequestHeaders {
     return this.get(name) !== null;
   }
 
+  /** @internal How many lines have a name, given in lower case. */
+  count(name: string): number {
+    let count = 0;
+    for (let index = 0; index < this.list.length; index += 2) {
+      const candidate = this.list[index] as string;
+      if (candidate.length === name.length && candidate.toLowerCase() === name) count++;
+    }
+    return count;
+  }
+
   *[Symbol.iterator](): Iterator<[name: string, value: string]> {
     for (let index = 0; index < this.list.length; index += 2) {
       yield [(this.list[index] as string).toLowerCase(), this.list[index + 1] as string];

@@ -34,7 +34,8 @@ export async function loadFile(file: FileBody, req: Request, res: Response): Pro
 }
 
 /** Runs the `beforeSend` hooks, then hands the response to the transport. */
-export function deliver(req: Request, res: Response, context: AppContext): void {
+export function deliver(req: Request, res: Response, app: { readonly context: AppContext; inFlight: number }): void {
+  const { context } = app;
   for (let hook = res.hooks?.pop(); hook !== undefined; hook = res.hooks?.pop()) {
     try {
       const result = hook(res);
@@ -42,12 +43,13 @@ export function deliver(req: Request, res: Response, context: AppContext): void 
         Promise.resolve(result)
           .then(() => res.file && loadFile(res.file, req, res))
           .catch((error: unknown) => answerError(error, req, res, context))
-          .then(() => deliver(req, res, context));
+          .then(() => deliver(req, res, app));
         return;
       }
     } catch (error) {
       answerError(error, req, res, context);
     }
   }
+  app.inFlight--;
   req.exchange.send(res, (error) => logFailure(error, req, context));
 }

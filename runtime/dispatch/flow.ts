@@ -17,6 +17,8 @@ export interface Installation<Wired> {
   readonly context: AppContext;
   readonly maxBody: number;
   readonly originOf: (exchange: Exchange) => Origin;
+  /** Requests whose response has yet to reach its transport. Shutdown waits for them even if the client has left. */
+  inFlight: number;
 }
 
 function notAnOutcome(result: unknown): TypeError {
@@ -101,6 +103,7 @@ export class Flow<Wired> extends Router<Wired> implements Site {
   /** @internal */
   start(): void {
     const { program, req } = this;
+    this.#installation.inFlight++;
     let refusal: (() => void) | undefined;
     let early: Chain<Wired> | undefined;
     try {
@@ -275,7 +278,7 @@ export class Flow<Wired> extends Router<Wired> implements Site {
     const { req } = this;
     const res = this.#res;
     if (res.file === undefined) {
-      deliver(req, res, this.#installation.context);
+      deliver(req, res, this.#installation);
       return;
     }
     loadFile(res.file, req, res).then(

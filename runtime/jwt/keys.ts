@@ -1,6 +1,6 @@
 import { createPrivateKey, createPublicKey, createSecretKey, type KeyObject } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { StartupError } from '../core/errors.js';
+import { readPem } from '../server/pem.js';
 import type { JwtAlgorithm, JwtOptions } from './options.js';
 
 /** Parsed once: jsonwebtoken takes fifty times as long when it is given text. */
@@ -21,9 +21,9 @@ const ALGORITHMS: Record<string, readonly JwtAlgorithm[]> = {
 };
 
 function readKey(option: string, source: string, parse: (pem: string) => KeyObject): KeyObject {
+  const pem = readPem(source, `jwt.${option}`);
   try {
-    // An environment variable often holds PEM text with its line breaks spelt out.
-    return parse(source.includes('-----BEGIN') ? source.replaceAll('\\n', '\n') : readFileSync(source, 'utf8'));
+    return parse(pem);
   } catch {
     throw new StartupError(`jwt.${option} must be a key in PEM form, or the path of a file that holds one`);
   }

@@ -1,42 +1,31 @@
-import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { AppContext } from '../core/context.js';
-import type { Exchange, Origin } from '../core/exchange.js';
-import { hostOfTarget } from '../core/target.js';
-import { toBytes } from '../core/units.js';
+import type { Exchange } from '../core/exchange.js';
 import { Flow, type Installation } from '../dispatch/flow.js';
 import type { Program } from '../dispatch/program.js';
 import { answerFetch } from '../transports/fetch.js';
 import { NodeExchange } from '../transports/node.js';
+import { type BoundAddress, boundAddressOf, endpointsOf, type ListenAddress } from './addresses.js';
+import { Gate } from './gate.js';
+import { type Binder, bind, type Listener } from './listener.js';
 import type { ServerOptions } from './options.js';
-
-/** Where to listen: a port, or a host and a port. */
-export type ListenAddress = number | { readonly host?: string; readonly port?: number };
-
-/** An address that the app is listening on. */
-export interface BoundAddress {
-  readonly url: string;
-  readonly host: string;
-  readonly port: number;
-}
+import { originReader } from './origin.js';
+import { ServerSettings, settingsOf } from './settings.js';
+import { shutDown } from './shutdown.js';
 
 /** What the generated `createApp()` resolves to. */
 export interface App {
-  /** Starts to listen, on the configured address unless one is given. */
-  listen(address?: ListenAddress): Promise<[BoundAddress, ...BoundAddress[]]>;
+  /** Starts to listen, where `server:` says unless told otherwise. Port 0 picks a free one. */
+  listen(address?: ListenAddress | readonly ListenAddress[]): Promise<[BoundAddress, ...BoundAddress[]]>;
   /** Stops accepting, finishes what is in flight, and runs the `onClose` functions. */
   close(): Promise<void>;
   /** Answers a standard Request in process, with no socket. */
   fetch(request: Request): Promise<Response>;
-  /** A request listener for a `node:http` server of your own. */
+  /** A request listener for a `node:http` server of your own. Of `server:`, only `maxBody` and `trustProxy` apply. */
   readonly handler: (incoming: IncomingMessage, outgoing: ServerResponse) => void;
   readonly context: AppContext;
-}
-
-function originOf({ peer, uri, headers }: Exchange): Origin {
-  const host = (hostOfTarget(uri) ?? headers.get('host') ?? '').toLowerCase();
-  return { ip: peer.address, host, scheme: peer.secure ? 'https' : 'http', viaTrustedProxy: false };
+  /** @internal `listen()`, with the addresses opened by someone else. */
+  listenThrough(binder: Binder): Promise<BoundAddress[]>;
 }
 
 /** Runs the start-up code of a compiled routes.yaml, and puts transports in front of it. */
@@ -45,39 +34,58 @@ export async function startApp<Wired>(
   wire: (context: AppContext) => Promise<Wired>,
   options: ServerOptions,
 ): Promise<App> {
+  const settings = settingsOf(options);
+  const originOf = originReader(settings.trustProxy);
   const context = new AppContext();
-  const maxBody = toBytes(options.maxBody ?? '1mb', 'server.maxBody');
+  context.setState(ServerSettings, settings);
   let wired: Wired;
   try {
     wired = await wire(context);
   } catch (error) {
-    await context.runClosers();
+    await context.runHooks('onClose');
     throw error;
   }
-  const installation: Installation<Wired> = { program, wired, context, maxBody, originOf };
+
+  const installation: Installation<Wired> = {
+    program,
+    wired,
+    context,
+    maxBody: settings.maxBody,
+    originOf,
+    inFlight: 0,
+  };
   const handle = (exchange: Exchange): void => new Flow(installation, exchange).start();
-  const handler: App['handler'] = (incoming, outgoing) => handle(new NodeExchange(incoming, outgoing, false));
-  const servers: Server[] = [];
+  const listeners: Listener[] = [];
+  let gate: Gate | undefined;
+  let closing: Promise<void> | undefined;
+
+  const listen = async (address: Parameters<App['listen']>[0], binder: Binder): Promise<BoundAddress[]> => {
+    if (closing !== undefined) throw new Error('This app has been closed. Call createApp() for another.');
+    gate ??= new Gate(settings, handle);
+    const onError = (err: Error): void => context.log.error({ err }, 'A connection could not be accepted');
+    const opened: Listener[] = [];
+    try {
+      for (const endpoint of endpointsOf(address, options)) {
+        opened.push(await binder(endpoint, (socket) => gate?.accept(socket), onError));
+        if (closing !== undefined) throw new Error('The app was closed before it was listening');
+      }
+    } catch (error) {
+      for (const listener of opened) listener.close();
+      throw error;
+    }
+    listeners.push(...opened);
+    return opened.map(({ endpoint }) => boundAddressOf(endpoint, settings.tls !== undefined));
+  };
+
   return {
     context,
-    handler,
+    handler: (incoming, outgoing) => handle(new NodeExchange(incoming, outgoing, false)),
     fetch: (request) => answerFetch(request, handle),
-    async listen(address) {
-      const given = typeof address === 'number' ? { port: address } : address;
-      const server = createServer({ keepAliveTimeout: 72_000 }, handler);
-      server.on('checkContinue', (incoming, outgoing) => handle(new NodeExchange(incoming, outgoing, true)));
-      server.listen(
-        given?.port ?? Number(process.env.PORT || (options.port ?? 5050)),
-        given?.host ?? (process.env.HOST || (options.host ?? '127.0.0.1')),
-      );
-      await once(server, 'listening');
-      servers.push(server);
-      const { address: host, port } = server.address() as AddressInfo;
-      return [{ host, port, url: `http://${host.includes(':') ? `[${host}]` : host}:${port}` }];
-    },
-    async close() {
-      await Promise.all(servers.splice(0).map((server) => once(server.close(), 'close')));
-      await context.runClosers();
+    listen: (address) => listen(address, bind) as ReturnType<App['listen']>,
+    listenThrough: (binder) => listen(undefined, binder),
+    close() {
+      closing ??= shutDown(installation, listeners, gate, settings.shutdownTimeout);
+      return closing;
     },
   };
 }

@@ -64,7 +64,7 @@ export function answerFetch(request: Request, handle: (exchange: Exchange) => vo
       method,
       uri: url.pathname + url.search,
       headers: new HeaderList(list),
-      peer: { address: '127.0.0.1', secure: url.protocol === 'https:', socket: undefined },
+      peer: { address: '127.0.0.1', isUnix: false, secure: url.protocol === 'https:', socket: undefined },
       declaredLength: Number(request.headers.get('content-length')) || 0,
       body: () => request.body ?? new Uint8Array(),
       signal: () => client.signal,

@@ -51,14 +51,35 @@ export async function* chunksOf(body: Readable, length: number | undefined): Asy
   if (length !== undefined && sent !== length) throw new Error('A streamed body did not match its Content-Length');
 }
 
-/** Resolves once a full stream can take more, or has closed. */
-export function drained(sink: Writable): Promise<void> {
+/** Resolves once one of some full streams can take more, or has closed. */
+export function drained(...sinks: Writable[]): Promise<void> {
   return new Promise((resolve) => {
     const done = (): void => {
-      sink.off('drain', done).off('close', done);
+      for (const sink of sinks) sink.off('drain', done).off('close', done);
       resolve();
     };
-    if (sink.destroyed) resolve();
-    else sink.on('drain', done).on('close', done);
+    if (sinks.some(({ destroyed }) => destroyed)) resolve();
+    else for (const sink of sinks) sink.on('drain', done).on('close', done);
   });
+}
+
+/** Sends a streamed body no faster than it is taken, and says whether all of it went. `write` may return a wait. */
+export async function pumpBody(
+  res: Response,
+  length: number | undefined,
+  gone: AbortSignal,
+  write: (chunk: Uint8Array) => Promise<void> | undefined,
+  onError: (error: unknown) => void,
+): Promise<boolean> {
+  gone.addEventListener('abort', () => res.closeStreams());
+  try {
+    gone.throwIfAborted();
+    for await (const chunk of chunksOf(res.body as Readable, length)) await write(chunk);
+    return !gone.aborted;
+  } catch (error) {
+    if (!gone.aborted) onError(error);
+    return false;
+  } finally {
+    res.closeStreams();
+  }
 }

@@ -1,15 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
-import { HttpError } from '../core/errors.js';
 import type { Exchange, Peer } from '../core/exchange.js';
 import { HeaderList } from '../core/headers.js';
 import type { Response } from '../core/response.js';
-import { asksToClose, chunksOf, contentLength, drained, forbidsBody, headerList } from './framing.js';
+import { closeGently } from './closing.js';
+import { asksToClose, contentLength, drained, forbidsBody, headerList, pumpBody } from './framing.js';
+import { IncomingBody } from './incoming-body.js';
+import { LINGER_MS } from './limits.js';
 import { peerOf } from './peer.js';
-
-/** How long a closing connection waits for more of a body that nobody wants. */
-const LINGER_MS = 2000;
 
 const watchers = new WeakMap<Socket, Set<() => void>>();
 
@@ -36,66 +35,83 @@ export class NodeExchange implements Exchange {
   readonly headers: HeaderList;
   readonly peer: Peer;
   readonly declaredLength: number;
+  readonly incoming: IncomingMessage;
+  readonly outgoing: ServerResponse;
 
-  readonly #incoming: IncomingMessage;
-  readonly #outgoing: ServerResponse;
+  readonly #keepsAlive: (() => boolean) | undefined;
+  readonly #body: IncomingBody | undefined;
   /** The client waits for "100 Continue", which is sent only if the body is wanted. */
   #awaitsContinue: boolean;
   #aborter: AbortController | undefined;
+  #isCutShort = false;
 
-  constructor(incoming: IncomingMessage, outgoing: ServerResponse, awaitsContinue: boolean) {
+  constructor(
+    incoming: IncomingMessage,
+    outgoing: ServerResponse,
+    awaitsContinue: boolean,
+    keepsAlive?: () => boolean,
+  ) {
+    const { 'content-length': length, 'transfer-encoding': encoding } = incoming.headers;
     this.method = incoming.method as string;
     this.uri = incoming.url as string;
     this.headers = new HeaderList(incoming.rawHeaders);
     this.peer = peerOf(incoming.socket);
-    this.declaredLength = Number(incoming.headers['content-length'] ?? 0);
-    this.#incoming = incoming;
-    this.#outgoing = outgoing;
+    this.declaredLength = length === undefined ? 0 : Number(length);
+    this.incoming = incoming;
+    this.outgoing = outgoing;
+    this.#keepsAlive = keepsAlive;
+    this.#body = this.declaredLength > 0 || encoding !== undefined ? new IncomingBody(incoming) : undefined;
     this.#awaitsContinue = awaitsContinue;
   }
 
+  /** Whether the response has been written out, and Node has taken the socket back from it. */
+  get isFinished(): boolean {
+    return this.outgoing.writableFinished && this.outgoing.socket === null;
+  }
+
+  /** No more of the body will come. */
+  cutShort(failure: Error): void {
+    this.#isCutShort = true;
+    this.#body?.cutShort(failure);
+  }
+
   #inviteBody(): void {
-    if (this.#awaitsContinue && !this.#outgoing.headersSent) this.#outgoing.writeContinue();
+    if (this.#awaitsContinue && !this.outgoing.headersSent) this.outgoing.writeContinue();
     this.#awaitsContinue = false;
   }
 
-  async *body(): AsyncIterable<Uint8Array> {
+  body(): Uint8Array | AsyncIterable<Uint8Array> {
     this.#inviteBody();
-    try {
-      // Destroying the request would reset the connection before the client has read our refusal.
-      yield* this.#incoming.iterator({ destroyOnReturn: false });
-    } catch (cause) {
-      throw new HttpError(400, 'The body ended early', { cause });
-    }
+    return this.#body?.chunks() ?? new Uint8Array();
   }
 
   signal(): AbortSignal {
     if (this.#aborter === undefined) {
       const aborter = new AbortController();
       const abortIfUnfinished = (): void => {
-        if (!this.#outgoing.writableEnded) aborter.abort();
+        if (!this.outgoing.writableEnded) aborter.abort();
       };
       this.#aborter = aborter;
       const socket = this.peer.socket as Socket;
-      if (this.#outgoing.destroyed || socket.destroyed) abortIfUnfinished();
-      else onClosed(socket, this.#outgoing, abortIfUnfinished);
+      if (this.outgoing.destroyed || socket.destroyed) abortIfUnfinished();
+      else onClosed(socket, this.outgoing, abortIfUnfinished);
     }
     return this.#aborter.signal;
   }
 
   send(res: Response, onStreamError: (error: unknown) => void): void {
-    const outgoing = this.#outgoing;
+    const outgoing = this.outgoing;
     const length = contentLength(res, this.method);
     const headers = headerList(res);
     if (length !== undefined) headers.push('content-length', String(length));
-    if (asksToClose(res)) outgoing.shouldKeepAlive = false;
+    if (asksToClose(res) || this.#isCutShort || this.#keepsAlive?.() === false) outgoing.shouldKeepAlive = false;
     // A stream may go on to read the request, and once the head has gone it is too late to ask for it.
     if (this.#awaitsContinue && res.body instanceof Readable && res.status < 300) this.#inviteBody();
     outgoing.writeHead(res.status, headers);
 
     let body = this.method === 'HEAD' || forbidsBody(res.status) ? undefined : res.body;
     if (body instanceof Readable) {
-      void this.#stream(res, chunksOf(body, length), onStreamError);
+      void this.#stream(res, length, onStreamError);
       return;
     }
     res.closeStreams();
@@ -104,29 +120,23 @@ export class NodeExchange implements Exchange {
     this.#end(body);
   }
 
-  async #stream(res: Response, chunks: AsyncIterable<Uint8Array>, onError: (error: unknown) => void): Promise<void> {
-    const outgoing = this.#outgoing;
-    const signal = this.signal();
-    signal.addEventListener('abort', () => res.closeStreams());
-    try {
-      signal.throwIfAborted();
-      outgoing.write(Buffer.alloc(0));
-      for await (const chunk of chunks) if (!outgoing.write(chunk)) await drained(outgoing);
-      this.#end(undefined);
-    } catch (error) {
-      if (!signal.aborted) onError(error);
-      outgoing.destroy();
-    } finally {
-      res.closeStreams();
-    }
+  async #stream(res: Response, length: number | undefined, onError: (error: unknown) => void): Promise<void> {
+    const { outgoing } = this;
+    const socket = this.peer.socket as Socket;
+    // The socket is asked for room, as Node stops telling the response once an upgrade is pipelined behind it.
+    const write = (chunk: Uint8Array): Promise<void> | undefined =>
+      outgoing.write(chunk) ? undefined : drained(outgoing, socket);
+    outgoing.write(Buffer.alloc(0));
+    if (await pumpBody(res, length, this.signal(), write, onError)) this.#end(undefined);
+    // What was written goes out. The missing end tells the client that it is not all, except under HTTP/1.0.
+    else if (outgoing.socket !== null && this.incoming.httpVersion === '1.1') closeGently(socket);
+    else outgoing.destroy();
   }
 
   #end(body: string | Uint8Array | undefined): void {
-    const incoming = this.#incoming;
-    const outgoing = this.#outgoing;
-    const hasBody = this.declaredLength > 0 || incoming.headers['transfer-encoding'] !== undefined;
-    if (hasBody) incoming.removeAllListeners('readable').resume();
-    if (!hasBody || incoming.complete || outgoing.shouldKeepAlive) {
+    const { incoming, outgoing } = this;
+    this.#body?.discard();
+    if (this.#body === undefined || incoming.complete || outgoing.shouldKeepAlive || this.#isCutShort) {
       outgoing.end(body);
       return;
     }

@@ -6,7 +6,8 @@ import { startProject } from './app.js';
 
 /** Every way in. The suite in ../transports runs on each; `server` is the `server:` key of routes.yaml. */
 const TRANSPORTS = [
-  { name: 'node', server: '{}', open: listen },
+  { name: 'fast', server: '{ transport: fast }', open: listen },
+  { name: 'node', server: '{ transport: node }', open: listen },
   { name: 'handler', server: '{}', open: mount },
   { name: 'fetch', server: '{}', open: undefined },
 ];

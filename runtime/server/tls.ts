@@ -1,0 +1,46 @@
+import type { Server, TLSSocket } from 'node:tls';
+import { StartupError } from '../core/errors.js';
+import type { TlsOptions } from './options.js';
+import { readPem, readPemBlocks } from './pem.js';
+
+/** A TLS server that never listens: it is handed connections, and passes on those that complete a handshake. */
+export function createTlsServer(
+  options: TlsOptions,
+  handshakeTimeout: number,
+  accept: (socket: TLSSocket) => void,
+): Server {
+  const { passphrase, clientCert } = options;
+  const ca = options.ca === undefined ? undefined : readPemBlocks(options.ca, 'CERTIFICATE', 'server.tls.ca');
+  // Given a bundle, Node would use only its first list.
+  const crl = options.crl === undefined ? undefined : readPemBlocks(options.crl, 'X509 CRL', 'server.tls.crl');
+  // Without authorities of its own, Node would accept a certificate from any public one.
+  if (clientCert !== undefined && !ca?.length) throw new StartupError('server.tls.clientCert needs server.tls.ca');
+  if (clientCert === undefined && (ca !== undefined || crl !== undefined)) {
+    throw new StartupError('server.tls.ca and crl are for checking clients, so they need server.tls.clientCert');
+  }
+  const cert = readPem(options.cert, 'server.tls.cert');
+  const key = readPem(options.key, 'server.tls.key');
+  try {
+    // Not imported, as a bundle would then load it for servers that have no TLS.
+    const server = process.getBuiltinModule('node:tls').createServer(
+      {
+        cert,
+        key,
+        passphrase,
+        ca,
+        crl,
+        requestCert: clientCert !== undefined,
+        rejectUnauthorized: clientCert === 'require',
+        ALPNProtocols: ['h2', 'http/1.1'],
+        minVersion: 'TLSv1.2',
+        handshakeTimeout,
+      },
+      accept,
+    );
+    return server.on('tlsClientError', (_error, socket) => socket.destroy());
+  } catch (cause) {
+    throw new StartupError(
+      `server.tls cannot be used; check the key, its passphrase and the certificate (${(cause as Error).message})`,
+    );
+  }
+}

@@ -1,0 +1,144 @@
+import { Readable } from 'node:stream';
+import type { Exchange, Peer } from '../../core/exchange.js';
+import type { Response } from '../../core/response.js';
+import { bodyEndedEarly } from '../closing.js';
+import { asksToClose, contentLength, drained, forbidsBody, pumpBody } from '../framing.js';
+import type { FastConnection } from './connection.js';
+import type { Head } from './head.js';
+import { responseHead } from './response-head.js';
+
+const NO_BODY = new Uint8Array();
+const CLOSE_LINES = 'Connection: close\r\n\r\n';
+
+/** One request on a fast connection: its small body as it arrives, and its response. */
+export class FastExchange implements Exchange {
+  readonly method: string;
+  readonly uri: string;
+  readonly headers: Head;
+  readonly peer: Peer;
+  readonly declaredLength: number;
+
+  /** How many bytes of the body have yet to come. */
+  missing: number;
+  isAnswered = false;
+  /** Whether the connection ends after this exchange. */
+  isLast: boolean;
+
+  readonly #connection: FastConnection;
+  #body: Uint8Array = NO_BODY;
+  #failure: Error | undefined;
+  #wake: (() => void) | undefined;
+  #aborter: AbortController | undefined;
+  #isAbandoned = false;
+
+  constructor(connection: FastConnection, head: Head) {
+    this.method = head.method;
+    this.uri = head.uri;
+    this.headers = head;
+    this.peer = connection.peer;
+    this.declaredLength = head.bodyLength;
+    this.missing = head.bodyLength;
+    this.isLast = head.asksToClose;
+    this.#connection = connection;
+  }
+
+  /** Takes what is missing of the body from `start` on, and gives the offset of what follows it. */
+  receive(bytes: Buffer, start: number): number {
+    const piece = bytes.subarray(start, start + this.missing);
+    if (piece.length === this.declaredLength) {
+      this.#body = piece;
+    } else {
+      if (this.#body === NO_BODY) this.#body = Buffer.alloc(this.declaredLength);
+      this.#body.set(piece, this.declaredLength - this.missing);
+    }
+    this.missing -= piece.length;
+    this.#wake?.();
+    return start + piece.length;
+  }
+
+  /** No more of the body will come. */
+  cutShort(failure: Error): void {
+    if (this.missing === 0) return;
+    this.#failure = failure;
+    this.missing = 0;
+    this.isLast = true;
+    this.#wake?.();
+  }
+
+  /** The client has gone. */
+  abandon(): void {
+    if (this.missing > 0) this.cutShort(bodyEndedEarly());
+    if (this.isAnswered) return;
+    this.#isAbandoned = true;
+    this.#aborter?.abort();
+  }
+
+  body(): Uint8Array | AsyncIterable<Uint8Array> {
+    return this.missing === 0 && this.#failure === undefined ? this.#body : this.#arrivingBody();
+  }
+
+  async *#arrivingBody(): AsyncIterable<Uint8Array> {
+    for (let given = 0; given < this.declaredLength; ) {
+      if (this.#failure !== undefined) throw this.#failure;
+      const arrived = this.declaredLength - this.missing;
+      if (arrived > given) yield this.#body.subarray(given, arrived);
+      else {
+        await new Promise<void>((resolve) => {
+          this.#wake = resolve;
+        });
+      }
+      given = arrived;
+    }
+  }
+
+  signal(): AbortSignal {
+    this.#aborter ??= new AbortController();
+    if (this.#isAbandoned) this.#aborter.abort();
+    return this.#aborter.signal;
+  }
+
+  send(res: Response, onStreamError: (error: unknown) => void): void {
+    const connection = this.#connection;
+    const length = contentLength(res, this.method);
+    const body = this.method === 'HEAD' || forbidsBody(res.status) ? undefined : res.body;
+    const keepAliveLines = connection.keepAliveLines();
+    this.isLast ||= keepAliveLines === undefined || asksToClose(res);
+    const isChunked = length === undefined && body !== undefined;
+    const head = responseHead(res, length, isChunked, this.isLast ? CLOSE_LINES : (keepAliveLines as string));
+
+    if (typeof body === 'string' && body.length === length) {
+      // As many bytes as characters: it is ASCII, and can share the head's encoding.
+      connection.write(head + body);
+    } else if (body instanceof Readable) {
+      connection.write(head);
+      void this.#stream(res, length, onStreamError);
+      return;
+    } else {
+      connection.write(head, body);
+    }
+    res.closeStreams();
+    this.#finish();
+  }
+
+  async #stream(res: Response, length: number | undefined, onError: (error: unknown) => void): Promise<void> {
+    const connection = this.#connection;
+    const { socket } = connection;
+    const write = (chunk: Uint8Array): Promise<void> | undefined => {
+      if (length !== undefined) connection.write('', chunk);
+      else connection.write(`${chunk.length.toString(16)}\r\n`, chunk, '\r\n');
+      return socket.writableNeedDrain ? drained(socket) : undefined;
+    };
+    if (!(await pumpBody(res, length, this.signal(), write, onError))) {
+      // What was written goes out. The missing end tells the client that it is not all.
+      connection.close();
+      return;
+    }
+    if (length === undefined) connection.write('0\r\n\r\n');
+    this.#finish();
+  }
+
+  #finish(): void {
+    this.isAnswered = true;
+    this.#connection.advance();
+  }
+}

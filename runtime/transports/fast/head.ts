@@ -1,0 +1,131 @@
+import { HeaderList, joinValues, type RequestHeaders } from '../../core/headers.js';
+
+/**
+ * The plain subset of HTTP/1.1, and all that decides whether a request is in it. Nothing here refuses a request:
+ * whatever is not plainly right is `odd`, and goes to Node's parser.
+ */
+
+const MAX_BODY = 64 * 1024;
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
+const METHOD = `(?:${METHODS.join('|')})`;
+const TARGET = "/[\\w\\-.~!$&'()*+,;=:@/?%[\\]]*";
+const NAME = "[\\w!#$%&'*+.^`|~-]+";
+const VALUE = '[\\t\\x20-\\x7e]*';
+const VERSION = ' HTTP/1.1\r\n';
+/** The headers that bear on where a message ends, or on what becomes of the connection. */
+const SPECIAL = 'host|content-length|connection|proxy-connection|transfer-encoding|expect|upgrade';
+
+const REQUEST_LINE = new RegExp(`${METHOD} ${TARGET} HTTP/1\\.1\r\n`, 'y');
+const ORDINARY_LINES = new RegExp(`(?:(?!(?:${SPECIAL}):)${NAME}:${VALUE}\r\n)*`, 'iy');
+const HOST = /host: ?[\w.:[\]-]+\r\n/iy;
+const CONTENT_LENGTH = /content-length: ?(0|[1-9]\d{0,5})\r\n/iy;
+const CONNECTION = /connection: ?(?:keep-alive|(close))\r\n/iy;
+const UNFINISHED_TARGET = new RegExp(`${METHOD} ${TARGET}`, 'y');
+const UNFINISHED_HEADER = new RegExp(`(?:${NAME}(?::${VALUE}\r?)?|\r)?$`, 'y');
+
+/** Where a sticky expression's match at `start` ends, or -1. */
+function skip(expression: RegExp, text: string, start: number): number {
+  expression.lastIndex = start;
+  return expression.test(text) ? expression.lastIndex : -1;
+}
+
+function capture(expression: RegExp, text: string, start: number): RegExpExecArray | null {
+  expression.lastIndex = start;
+  return expression.exec(text);
+}
+
+/** A request's head. Its header lines stay one piece of text until someone asks for them. */
+export class Head implements RequestHeaders {
+  readonly method: string;
+  readonly uri: string;
+  readonly bodyLength: number;
+  readonly asksToClose: boolean;
+  /** The offset just past the blank line. */
+  readonly end: number;
+
+  readonly #text: string;
+  readonly #linesStart: number;
+  #lowerCase: string | undefined;
+
+  constructor(text: string, start: number, linesStart: number, end: number, bodyLength: number, asksToClose: boolean) {
+    // A constant, since V8 compares those by identity in the dispatcher's switch.
+    this.method =
+      text.charCodeAt(start) === 0x47 ? 'GET' : (METHODS.find((name) => text.startsWith(name, start)) as string);
+    this.uri = text.slice(start + this.method.length + 1, linesStart - VERSION.length);
+    this.bodyLength = bodyLength;
+    this.asksToClose = asksToClose;
+    this.end = end;
+    this.#text = text;
+    this.#linesStart = linesStart;
+  }
+
+  get(name: string): string | null {
+    const offset = this.#linesStart - 1;
+    this.#lowerCase ??= this.#text.slice(offset, this.end).toLowerCase();
+    const lines = this.#lowerCase;
+    const wanted = name.toLowerCase();
+    let found: string | null = null;
+    for (let at = wanted === '' ? -1 : lines.indexOf(wanted); at !== -1; at = lines.indexOf(wanted, at + 1)) {
+      const colon = at + wanted.length;
+      if (lines.charCodeAt(at - 1) !== 0x0a || lines.indexOf(':', at) !== colon) continue;
+      found = joinValues(
+        wanted,
+        found,
+        this.#text.slice(offset + colon + 1, offset + lines.indexOf('\r', colon)).trim(),
+      );
+    }
+    return found;
+  }
+
+  has(name: string): boolean {
+    return this.get(name) !== null;
+  }
+
+  [Symbol.iterator](): Iterator<[name: string, value: string]> {
+    const lines = this.#text.slice(this.#linesStart, this.end - 4).split('\r\n');
+    const list = lines.flatMap((line) => [line.slice(0, line.indexOf(':')), line.slice(line.indexOf(':') + 1).trim()]);
+    return new HeaderList(list)[Symbol.iterator]();
+  }
+}
+
+function mayBecomeRequestLine(text: string, start: number): boolean {
+  const targetEnd = skip(UNFINISHED_TARGET, text, start);
+  if (targetEnd !== -1) return VERSION.startsWith(text.slice(targetEnd));
+  return METHODS.some((method) => `${method} `.startsWith(text.slice(start)));
+}
+
+/**
+ * Reads the head that begins at `start`, in text with one character a byte. It is `unfinished` only while more bytes
+ * could still make it plain, so that Node gets to refuse a bad request without waiting for its end.
+ */
+export function readHead(text: string, start: number, maxSize: number): Head | 'unfinished' | 'odd' {
+  const linesStart = skip(REQUEST_LINE, text, start);
+  if (linesStart === -1)
+    return text.length - start < maxSize && mayBecomeRequestLine(text, start) ? 'unfinished' : 'odd';
+
+  let hasHost = false;
+  let length: RegExpExecArray | null = null;
+  let connection: RegExpExecArray | null = null;
+  let at = skip(ORDINARY_LINES, text, linesStart);
+  while (!text.startsWith('\r\n', at)) {
+    // Each of the three may stand once.
+    let next: number = hasHost ? -1 : skip(HOST, text, at);
+    if (next !== -1) hasHost = true;
+    if (next === -1 && length === null) {
+      length = capture(CONTENT_LENGTH, text, at);
+      if (length !== null) next = at + length[0].length;
+    }
+    if (next === -1 && connection === null) {
+      connection = capture(CONNECTION, text, at);
+      if (connection !== null) next = at + connection[0].length;
+    }
+    if (next === -1)
+      return text.length - start < maxSize && skip(UNFINISHED_HEADER, text, at) !== -1 ? 'unfinished' : 'odd';
+    at = skip(ORDINARY_LINES, text, next);
+  }
+
+  const end = at + 2;
+  const bodyLength = length === null ? 0 : Number(length[1]);
+  if (!hasHost || bodyLength > MAX_BODY || end - start >= maxSize) return 'odd';
+  return new Head(text, start, linesStart, end, bodyLength, connection?.[1] !== undefined);
+}

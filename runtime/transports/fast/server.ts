@@ -1,0 +1,51 @@
+import type { Socket } from 'node:net';
+import type { Exchange } from '../../core/exchange.js';
+import { type Limits, sweepInterval } from '../limits.js';
+import { FastConnection } from './connection.js';
+
+/** The fast transport: what its connections share, and the one timer that keeps their time. */
+export class FastServer {
+  readonly limits: Limits;
+  readonly handle: (exchange: Exchange) => void;
+  readonly keepsAlive: () => boolean;
+  readonly handOver: (socket: Socket, timeLeft: number) => void;
+  readonly keepAliveLines: string;
+
+  readonly #connections = new Set<FastConnection>();
+  readonly #sweeper: NodeJS.Timeout;
+
+  constructor(
+    limits: Limits,
+    handle: FastServer['handle'],
+    keepsAlive: () => boolean,
+    handOver: FastServer['handOver'],
+  ) {
+    this.limits = limits;
+    this.handle = handle;
+    this.keepsAlive = keepsAlive;
+    this.handOver = handOver;
+    this.keepAliveLines = `Connection: keep-alive\r\nKeep-Alive: timeout=${Math.floor(limits.keepAlive / 1000)}\r\n\r\n`;
+    // Time is counted in sweeps, so no request reads the clock, and a blocked event loop times no client out.
+    const interval = sweepInterval(limits);
+    this.#sweeper = setInterval(() => {
+      for (const connection of this.#connections) connection.sweep(interval);
+    }, interval).unref();
+  }
+
+  accept(socket: Socket): void {
+    this.#connections.add(new FastConnection(this, socket));
+  }
+
+  forget(connection: FastConnection): void {
+    this.#connections.delete(connection);
+  }
+
+  /** Closes the connections that are between requests. */
+  closeIdle(): void {
+    for (const { isIdle, socket } of this.#connections) if (isIdle && socket.writableLength === 0) socket.destroy();
+  }
+
+  close(): void {
+    clearInterval(this.#sweeper);
+  }
+}

@@ -1,0 +1,17 @@
+/** The limits that every transport keeps, in bytes and milliseconds. */
+export interface Limits {
+  readonly maxHeaderSize: number;
+  readonly readTimeout: number;
+  readonly keepAlive: number;
+}
+
+/** How long a closing connection waits for more bytes that nobody wants. */
+export const LINGER_MS = 2000;
+
+/** An idle connection stays this much longer than was advertised, so that the client is the one to close it. */
+export const KEEP_ALIVE_MARGIN_MS = 1000;
+
+/** How often time limits are looked at. */
+export function sweepInterval({ readTimeout }: Limits): number {
+  return Math.max(5, Math.min(500, Math.floor(readTimeout / 10)));
+}

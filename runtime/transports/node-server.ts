@@ -1,0 +1,185 @@
+import { createServer, type IncomingMessage, type Server, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import type { Exchange } from '../core/exchange.js';
+import { bodyMisframed, bodyTimedOut, closeGently } from './closing.js';
+import { type Limits, sweepInterval } from './limits.js';
+import { NodeExchange } from './node.js';
+
+const PARSER_STATUSES: Record<string, number> = {
+  ERR_HTTP_REQUEST_TIMEOUT: 408,
+  HPE_CHUNK_EXTENSIONS_OVERFLOW: 413,
+  HPE_HEADER_OVERFLOW: 431,
+};
+
+/** What is known of one connection. */
+interface Connection {
+  /** The request that was parsed last. */
+  latest: NodeExchange | undefined;
+  /** How many wait for earlier responses. */
+  queued: number;
+  hasFailed: boolean;
+  /** Ends the first request's time, where that began before Node had the connection. */
+  deadline: NodeJS.Timeout | undefined;
+}
+
+/** Runs `then` once every response so far has gone. */
+function afterResponses({ latest }: Connection, then: () => void): void {
+  if (latest === undefined || latest.isFinished) then();
+  else latest.outgoing.once('finish', then);
+}
+
+/** The head of a request as it would be had it not asked for an upgrade. */
+function headWithoutUpgrade({ method, url, httpVersion, rawHeaders }: IncomingMessage): Buffer {
+  let head = `${method} ${url} HTTP/${httpVersion}\r\n`;
+  for (let index = 0; index < rawHeaders.length; index += 2) {
+    const [name = '', value = ''] = rawHeaders.slice(index, index + 2);
+    const tokens = /^(proxy-)?connection$/i.test(name)
+      ? value.split(',').filter((token) => !/upgrade/i.test(token))
+      : [value];
+    head += `${name}:${tokens.join(',')}\r\n`;
+  }
+  return Buffer.from(`${head}\r\n`, 'latin1');
+}
+
+/** HTTP/1 by `node:http`, on connections that were accepted elsewhere. One request of a connection runs at a time. */
+export class NodeServer {
+  readonly #server: Server;
+  readonly #handle: (exchange: Exchange) => void;
+  readonly #connections = new WeakMap<Socket, Connection>();
+  readonly #keepsAlive: () => boolean;
+
+  constructor(limits: Limits, handle: (exchange: Exchange) => void, keepsAlive: () => boolean) {
+    this.#handle = handle;
+    this.#keepsAlive = keepsAlive;
+    const server = createServer({
+      maxHeaderSize: limits.maxHeaderSize,
+      headersTimeout: limits.readTimeout,
+      requestTimeout: limits.readTimeout,
+      keepAliveTimeout: limits.keepAlive,
+      connectionsCheckingInterval: sweepInterval(limits),
+      // Checked below, so that this refusal takes its turn like any other response.
+      requireHostHeader: false,
+      insecureHTTPParser: false,
+    });
+    // Past a count Node drops headers without a word. Their size is limit enough.
+    server.maxHeadersCount = 0;
+    server.on('request', (incoming, outgoing) => this.#receive(incoming, outgoing, false));
+    server.on('checkContinue', (incoming, outgoing) => this.#receive(incoming, outgoing, true));
+    server.on('checkExpectation', (incoming, outgoing) => this.#receive(incoming, outgoing, false, 417));
+    server.on('upgrade', (incoming, socket, rest) => this.#ignoreUpgrade(incoming, socket as Socket, rest));
+    server.on('connect', (incoming, socket) => this.#answerConnect(incoming, socket as Socket));
+    server.on('clientError', (error: NodeJS.ErrnoException, socket) => this.#fail(socket as Socket, error.code ?? ''));
+    server.setTimeout(limits.readTimeout, (socket: Socket) => {
+      // A quiet connection is given up if it is idle or its client has stopped reading, not if a handler is slow.
+      if (socket.writableLength > 0 || this.#connections.get(socket)?.latest?.isFinished) socket.destroy();
+    });
+    // Node enforces no time limit until a server has seen this event.
+    server.emit('listening');
+    this.#server = server;
+  }
+
+  /** `timeLeft` is what remains of `readTimeout` for a request that has already begun. */
+  accept(socket: Socket, timeLeft?: number): void {
+    const connection: Connection = { latest: undefined, queued: 0, hasFailed: false, deadline: undefined };
+    this.#connections.set(socket, connection);
+    if (timeLeft !== undefined) {
+      connection.deadline = setTimeout(() => {
+        if (!connection.latest?.incoming.complete) this.#fail(socket, 'ERR_HTTP_REQUEST_TIMEOUT');
+      }, timeLeft).unref();
+      socket.once('close', () => clearTimeout(connection.deadline));
+    }
+    this.#server.emit('connection', socket);
+    socket.resume();
+  }
+
+  /** Closes the connections that are between requests. */
+  closeIdle(sockets: Iterable<Socket>): void {
+    let isFlushing = false;
+    for (const socket of sockets) {
+      if (!this.#connections.has(socket)) continue;
+      isFlushing ||= socket.writableLength > 0;
+    }
+    // Node would count a response that is ended but not yet written out as idle, and cut it short.
+    if (!isFlushing) this.#server.closeIdleConnections();
+  }
+
+  close(): void {
+    this.#server.close();
+  }
+
+  #receive(incoming: IncomingMessage, outgoing: ServerResponse, awaitsContinue: boolean, refusal?: number): void {
+    const { socket } = incoming;
+    const connection = this.#connections.get(socket) as Connection;
+    if (connection.hasFailed || !socket.writable) return;
+    if (connection.latest !== undefined && connection.deadline !== undefined) clearTimeout(connection.deadline);
+    const exchange = new NodeExchange(incoming, outgoing, awaitsContinue, this.#keepsAlive);
+    connection.latest = exchange;
+    if (outgoing.socket !== null) {
+      this.#start(exchange, refusal);
+      return;
+    }
+    // Read no further while requests wait, or a client could queue them without end. Node itself resumes the
+    // socket after each request that it parses, so this must come later than that.
+    if (connection.queued++ === 0) queueMicrotask(() => connection.queued > 0 && socket.pause());
+    outgoing.once('socket', () => {
+      // The event comes while Node is still handing the socket on.
+      process.nextTick(() => {
+        if (--connection.queued === 0) socket.resume();
+        if (socket.writable) this.#start(exchange, refusal);
+      });
+    });
+  }
+
+  #start(exchange: NodeExchange, refusal: number | undefined): void {
+    const { incoming, outgoing, headers } = exchange;
+    // RFC 9112, section 3.2: one Host, no more and no fewer.
+    const hosts = headers.count('host');
+    const status = hosts > 1 || (hosts === 0 && incoming.httpVersion === '1.1') ? 400 : refusal;
+    if (status === undefined) this.#handle(exchange);
+    else outgoing.writeHead(status, { connection: 'close', 'content-length': 0 }).end();
+  }
+
+  /** Node would answer at once, and the client would take that for the answer to an earlier request. */
+  #fail(socket: Socket, code: string): void {
+    const connection = this.#connections.get(socket) as Connection;
+    const status = PARSER_STATUSES[code] ?? 400;
+    if (code === 'HPE_INVALID_EOF_STATE' || (status === 400 && !code.startsWith('HPE_'))) {
+      socket.end(() => socket.destroy());
+      return;
+    }
+    if (connection.hasFailed) return;
+    connection.hasFailed = true;
+    const { latest } = connection;
+    const isInBody = latest !== undefined && !latest.incoming.complete;
+    if (isInBody) latest.cutShort(status === 408 ? bodyTimedOut() : bodyMisframed());
+    afterResponses(connection, () => closeGently(socket, isInBody ? undefined : status));
+  }
+
+  /** Node has let go of the connection, body and all. It gets it back with the request as an ordinary one. */
+  #ignoreUpgrade(incoming: IncomingMessage, socket: Socket, rest: Buffer): void {
+    this.#whenFree(socket, () => this.accept(socket));
+    socket.unshift(Buffer.concat([headWithoutUpgrade(incoming), rest]));
+  }
+
+  /** A CONNECT is answered like any request, but no tunnel follows. */
+  #answerConnect(incoming: IncomingMessage, socket: Socket): void {
+    this.#whenFree(socket, () => {
+      const outgoing = new ServerResponse(incoming);
+      outgoing.shouldKeepAlive = false;
+      outgoing.assignSocket(socket);
+      outgoing.once('finish', () => closeGently(socket));
+      this.#start(new NodeExchange(incoming, outgoing, false), undefined);
+    });
+  }
+
+  #whenFree(socket: Socket, then: () => void): void {
+    const connection = this.#connections.get(socket) as Connection;
+    clearTimeout(connection.deadline);
+    socket.pause();
+    afterResponses(connection, () =>
+      setImmediate(() => {
+        if (socket.writable && !connection.hasFailed) then();
+      }),
+    );
+  }
+}
