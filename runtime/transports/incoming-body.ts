@@ -3,6 +3,9 @@ import { bodyEndedEarly } from './closing.js';
 
 /** Reads a request's body from Node. It never destroys the stream, which would take the answer with it. */
 export class IncomingBody {
+  /** Whether a reader has been told that the body was cut short. */
+  hasFailedReader = false;
+
   readonly #stream: Readable;
   #failure: Error | undefined;
   #isBeingRead = false;
@@ -45,6 +48,7 @@ export class IncomingBody {
         }
       }
     } finally {
+      this.hasFailedReader = this.#failure !== undefined;
       stream.off('readable', wake).off('end', wake).off('close', wake);
       this.#isBeingRead = false;
       if (this.#isUnwanted) setImmediate(() => stream.resume());

@@ -5,9 +5,6 @@ export interface Limits {
   readonly keepAlive: number;
 }
 
-/** How long a closing connection waits for more bytes that nobody wants. */
-export const LINGER_MS = 2000;
-
 /** An idle connection stays this much longer than was advertised, so that the client is the one to close it. */
 export const KEEP_ALIVE_MARGIN_MS = 1000;
 

@@ -1,7 +1,7 @@
 import { createServer, type IncomingMessage, type Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Exchange } from '../core/exchange.js';
-import { bodyMisframed, bodyTimedOut, closeGently } from './closing.js';
+import { bodyMisframed, bodyTimedOut, closeGently, lingerOnClose } from './closing.js';
 import { type Limits, sweepInterval } from './limits.js';
 import { NodeExchange } from './node.js';
 
@@ -26,6 +26,14 @@ interface Connection {
 function afterResponses({ latest }: Connection, then: () => void): void {
   if (latest === undefined || latest.isFinished) then();
   else latest.outgoing.once('finish', then);
+}
+
+/**
+ * Stops reading, or a client could queue requests without end. Node resumes the socket after each request that it
+ * parses, so this has to come later than that.
+ */
+function pauseAfterParsing(socket: Socket, isStillWanted: () => boolean): void {
+  queueMicrotask(() => isStillWanted() && socket.pause());
 }
 
 /** The head of a request as it would be had it not asked for an upgrade. */
@@ -88,6 +96,9 @@ export class NodeServer {
       }, timeLeft).unref();
       socket.once('close', () => clearTimeout(connection.deadline));
     }
+    lingerOnClose(socket);
+    // As one piece, for Node's parser may take the socket's reads for itself before a second piece has flowed.
+    if (socket.readableLength > 0) socket.unshift(socket.read(socket.readableLength));
     this.#server.emit('connection', socket);
     socket.resume();
   }
@@ -110,7 +121,10 @@ export class NodeServer {
   #receive(incoming: IncomingMessage, outgoing: ServerResponse, awaitsContinue: boolean, refusal?: number): void {
     const { socket } = incoming;
     const connection = this.#connections.get(socket) as Connection;
-    if (connection.hasFailed || !socket.writable) return;
+    if (connection.hasFailed || !socket.writable) {
+      pauseAfterParsing(socket, () => true);
+      return;
+    }
     if (connection.latest !== undefined && connection.deadline !== undefined) clearTimeout(connection.deadline);
     const exchange = new NodeExchange(incoming, outgoing, awaitsContinue, this.#keepsAlive);
     connection.latest = exchange;
@@ -118,9 +132,7 @@ export class NodeServer {
       this.#start(exchange, refusal);
       return;
     }
-    // Read no further while requests wait, or a client could queue them without end. Node itself resumes the
-    // socket after each request that it parses, so this must come later than that.
-    if (connection.queued++ === 0) queueMicrotask(() => connection.queued > 0 && socket.pause());
+    if (connection.queued++ === 0) pauseAfterParsing(socket, () => connection.queued > 0);
     outgoing.once('socket', () => {
       // The event comes while Node is still handing the socket on.
       process.nextTick(() => {
@@ -175,10 +187,13 @@ export class NodeServer {
   #whenFree(socket: Socket, then: () => void): void {
     const connection = this.#connections.get(socket) as Connection;
     clearTimeout(connection.deadline);
-    socket.pause();
+    // While it has this listener the socket cannot flow, whichever earlier request resumes it.
+    const hold = (): void => {};
+    socket.on('readable', hold);
     afterResponses(connection, () =>
       setImmediate(() => {
         if (socket.writable && !connection.hasFailed) then();
+        socket.off('readable', hold);
       }),
     );
   }

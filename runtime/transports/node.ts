@@ -4,10 +4,9 @@ import { Readable } from 'node:stream';
 import type { Exchange, Peer } from '../core/exchange.js';
 import { HeaderList } from '../core/headers.js';
 import type { Response } from '../core/response.js';
-import { closeGently } from './closing.js';
+import { closeGently, lingerOnClose } from './closing.js';
 import { asksToClose, contentLength, drained, forbidsBody, headerList, pumpBody } from './framing.js';
 import { IncomingBody } from './incoming-body.js';
-import { LINGER_MS } from './limits.js';
 import { peerOf } from './peer.js';
 
 const watchers = new WeakMap<Socket, Set<() => void>>();
@@ -43,7 +42,6 @@ export class NodeExchange implements Exchange {
   /** The client waits for "100 Continue", which is sent only if the body is wanted. */
   #awaitsContinue: boolean;
   #aborter: AbortController | undefined;
-  #isCutShort = false;
 
   constructor(
     incoming: IncomingMessage,
@@ -71,7 +69,6 @@ export class NodeExchange implements Exchange {
 
   /** No more of the body will come. */
   cutShort(failure: Error): void {
-    this.#isCutShort = true;
     this.#body?.cutShort(failure);
   }
 
@@ -104,7 +101,8 @@ export class NodeExchange implements Exchange {
     const length = contentLength(res, this.method);
     const headers = headerList(res);
     if (length !== undefined) headers.push('content-length', String(length));
-    if (asksToClose(res) || this.#isCutShort || this.#keepsAlive?.() === false) outgoing.shouldKeepAlive = false;
+    if (asksToClose(res) || this.#body?.hasFailedReader || this.#keepsAlive?.() === false)
+      outgoing.shouldKeepAlive = false;
     // A stream may go on to read the request, and once the head has gone it is too late to ask for it.
     if (this.#awaitsContinue && res.body instanceof Readable && res.status < 300) this.#inviteBody();
     outgoing.writeHead(res.status, headers);
@@ -136,17 +134,7 @@ export class NodeExchange implements Exchange {
   #end(body: string | Uint8Array | undefined): void {
     const { incoming, outgoing } = this;
     this.#body?.discard();
-    if (this.#body === undefined || incoming.complete || outgoing.shouldKeepAlive || this.#isCutShort) {
-      outgoing.end(body);
-      return;
-    }
-    // Closing with bytes unread resets the connection, and the client would lose the answer.
-    outgoing.write(body ?? Buffer.alloc(0));
-    const linger = setTimeout(() => outgoing.end(), LINGER_MS).unref();
-    incoming.on('data', () => linger.refresh());
-    incoming.once('close', () => {
-      clearTimeout(linger);
-      outgoing.end();
-    });
+    if (this.#body !== undefined && !incoming.complete) lingerOnClose(this.peer.socket as Socket);
+    outgoing.end(body);
   }
 }

@@ -47,7 +47,7 @@ export class FastConnection {
     return this.#exchange === undefined && this.#offset === this.#bytes.length;
   }
 
-  /** The end of a head that keeps the connection open, unless it is to close. */
+  /** The header lines that keep the connection open, unless it is to close. */
   keepAliveLines(): string | undefined {
     return this.#server.keepsAlive() ? this.#server.keepAliveLines : undefined;
   }
@@ -110,12 +110,14 @@ export class FastConnection {
   #settle(): boolean {
     const exchange = this.#exchange;
     if (exchange === undefined) return true;
-    if (!exchange.isAnswered || exchange.missing > 0) return false;
+    if (!exchange.isAnswered || (exchange.missing > 0 && !exchange.isLast)) return false;
     this.#exchange = undefined;
     this.#hasServed = true;
     this.#waited = 0;
-    if (exchange.isLast) this.close();
-    return !exchange.isLast;
+    if (!exchange.isLast) return true;
+    exchange.abandon();
+    this.close();
+    return false;
   }
 
   #startNext(): boolean {
@@ -203,9 +205,9 @@ export class FastConnection {
     socket.pause().setTimeout(0);
     socket.off('data', this.#onData).off('drain', this.#onDrain).off('timeout', this.#onStall);
     socket.off('end', this.#onGone).off('close', this.#onGone);
-    // As one piece, for Node's parser may take the socket's reads for itself before a second piece has flowed.
-    const buffered: Buffer = socket.read() ?? NOTHING;
-    socket.unshift(Buffer.concat([this.#bytes.subarray(this.#offset), buffered]));
+    socket.unshift(this.#bytes.subarray(this.#offset));
+    this.#bytes = NOTHING;
+    this.#text = '';
     this.#server.handOver(socket, this.#server.limits.readTimeout - this.#waited);
   }
 }

@@ -8,7 +8,7 @@ import type { Head } from './head.js';
 import { responseHead } from './response-head.js';
 
 const NO_BODY = new Uint8Array();
-const CLOSE_LINES = 'Connection: close\r\n\r\n';
+const CLOSE_LINES = 'Connection: close\r\n';
 
 /** One request on a fast connection: its small body as it arrives, and its response. */
 export class FastExchange implements Exchange {

@@ -42,6 +42,6 @@ export function responseHead(
     start = lastStart.text;
   }
   const date = fields?.has('date') ? '' : currentDateLine();
-  if (length !== undefined) return `${start}content-length: ${length}\r\n${date}${connectionLines}`;
-  return `${start}${isChunked ? 'Transfer-Encoding: chunked\r\n' : ''}${date}${connectionLines}`;
+  if (length !== undefined) return `${start}content-length: ${length}\r\n${date}${connectionLines}\r\n`;
+  return `${start}${date}${connectionLines}${isChunked ? 'Transfer-Encoding: chunked\r\n' : ''}\r\n`;
 }

@@ -24,7 +24,7 @@ export class FastServer {
     this.handle = handle;
     this.keepsAlive = keepsAlive;
     this.handOver = handOver;
-    this.keepAliveLines = `Connection: keep-alive\r\nKeep-Alive: timeout=${Math.floor(limits.keepAlive / 1000)}\r\n\r\n`;
+    this.keepAliveLines = `Connection: keep-alive\r\nKeep-Alive: timeout=${Math.floor(limits.keepAlive / 1000)}\r\n`;
     // Time is counted in sweeps, so no request reads the clock, and a blocked event loop times no client out.
     const interval = sweepInterval(limits);
     this.#sweeper = setInterval(() => {
