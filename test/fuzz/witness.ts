@@ -1,0 +1,127 @@
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { generateIn, importFrom, makeProject } from '../support/project.js';
+
+const ROUTES = `
+server:
+  transport: \${TRANSPORT}
+  maxBody: 65536
+  maxHeaderSize: 1kb
+routes:
+  ANY /*rest: ./handler#handle
+`;
+const HANDLER = `
+import { type AppContext, type Outcome, type Request, type Response, stateKey } from 'feather-http';
+export const Script = stateKey<(req: Request, res: Response) => Outcome | undefined | Promise<undefined>>('Script');
+export const handle = (req: Request, res: Response, ctx: AppContext) => ctx.getState(Script)(req, res);
+`;
+
+/** A connection is at rest once nothing has come down it for this many turns of the event loop. */
+const QUIET_TURNS = 16;
+
+let nextTurn;
+
+/** One promise a turn serves every connection. */
+function turn() {
+  nextTurn ??= new Promise<void>((resolve) =>
+    setImmediate(() => {
+      nextTurn = undefined;
+      resolve();
+    }),
+  );
+  return nextTurn;
+}
+
+async function* pieces(failure = undefined) {
+  yield 'one';
+  await turn();
+  yield 'twö';
+  if (failure) throw failure;
+}
+
+async function echo(req, res, seen) {
+  try {
+    const body = Buffer.from(await req.bytes());
+    seen.push(`${req.uri} read ${body.toString('latin1')}`);
+    res.sendBytes(body);
+  } catch (error) {
+    seen.push(`${req.uri} could not read: ${error.message}`);
+    throw error;
+  }
+}
+
+const BEHAVIOURS = {
+  soon: async (_, res) => void res.sendText('soon'),
+  later: (_, res) => turn().then(() => void res.sendText('later')),
+  echo,
+  stream: (_, res) => res.sendStream(pieces()),
+  sized: (_, res) => res.addHeader('content-length', 7).sendStream(pieces()),
+  broken: (_, res) => res.sendStream(pieces(new Error('broken'))),
+  close: (_, res) => res.addHeader('connection', 'close').sendText('bye'),
+  empty: (_, res) => res.setStatus(204).sendText('dropped'),
+  throw: () => JSON.parse('{'),
+  text: (_, res) => res.addHeader('x-name', 'é').setCookie('a', '1').setCookie('b', '2').sendText('héllo ☃'),
+  big: (_, res) => res.sendText('x'.repeat(20_000)),
+  none: () => {},
+};
+
+/**
+ * Writes the pieces, waits until the connection is at rest, and then closes its side. Both ends are in this process
+ * and a Unix socket delivers at once, so waiting is counted in turns and does not depend on the machine's load.
+ */
+async function converse(socket, traffic) {
+  let received = '';
+  let isClosed = false;
+  let quiet = 0;
+  const ended = new Promise((resolve) => socket.on('end', resolve).on('close', resolve)).then(() => {
+    isClosed = true;
+  });
+  socket.on('error', () => {}).setEncoding('latin1');
+  socket.on('data', (text) => {
+    received += text;
+    quiet = 0;
+  });
+  for (const piece of traffic) {
+    if (!isClosed) socket.write(piece, 'latin1');
+    await turn();
+  }
+  for (quiet = 0; !isClosed && quiet < QUIET_TURNS; quiet++) await turn();
+  received += isClosed ? '<closed by the server>' : '<left open>';
+  socket.end();
+  await ended;
+  socket.destroy();
+  return received.replace(/^Date: .*GMT\r$/gm, 'Date: now\r');
+}
+
+/** The same app on each transport. `play` tells what came back on each connection, and all that handlers saw. */
+export async function startWitnesses(t) {
+  const directory = generateIn(makeProject(t, { 'routes.yaml': ROUTES, 'handler.ts': HANDLER }));
+  const { createApp, Script } = await importFrom(directory, 'generated/app.ts', 'handler.ts');
+  const start = async (transport) => {
+    process.env.TRANSPORT = transport;
+    const app = await createApp();
+    const seen = [];
+    const counts = { handled: 0, byNode: 0 };
+    app.context.log = { debug() {}, info() {}, warn() {}, error() {} };
+    app.context.setState(Script, (req, res) => {
+      counts.handled++;
+      if ('incoming' in req.exchange) counts.byNode++;
+      const asked = ['X-A', 'cookie', 'host', 'x-empty', 'content-length', 'a'].map((name) => req.headers.get(name));
+      seen.push(JSON.stringify([req.method, req.uri, [...req.headers], asked]));
+      const name = req.path.split('/')[1];
+      return Object.hasOwn(BEHAVIOURS, name) ? BEHAVIOURS[name](req, res, seen) : res.finishText(req.uri);
+    });
+    const [{ path }] = await app.listen({ path: join(directory, `${transport}.sock`) });
+    t.teardown(() => app.close());
+    const play = async (connections) => {
+      const sockets = connections.map(() => connect({ path, allowHalfOpen: true }));
+      // A server accepts one connection a turn.
+      for (let turns = 0; turns < sockets.length + 2; turns++) await turn();
+      const answers = await Promise.all(connections.map((traffic, index) => converse(sockets[index], traffic)));
+      for (let turns = 0; turns < QUIET_TURNS; turns++) await turn();
+      return { answers, seen: seen.splice(0).sort() };
+    };
+    return { play, counts };
+  };
+  return { fast: await start('fast'), node: await start('node') };
+}
