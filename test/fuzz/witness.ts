@@ -19,7 +19,7 @@ export const handle = (req: Request, res: Response, ctx: AppContext) => ctx.getS
 /** A connection is at rest once nothing has come down it for this many turns of the event loop. */
 const QUIET_TURNS = 16;
 
-let nextTurn;
+let nextTurn: Promise<void> | undefined;
 
 /** One promise a turn serves every connection. */
 function turn() {
