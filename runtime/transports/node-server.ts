@@ -36,6 +36,10 @@ function pauseAfterParsing(socket: Socket, isStillWanted: () => boolean): void {
   queueMicrotask(() => isStillWanted() && socket.pause());
 }
 
+function dropIfStalled(this: Socket): void {
+  if (this.writableLength > 0) this.destroy();
+}
+
 /** The head of a request as it would be had it not asked for an upgrade. */
 function headWithoutUpgrade({ method, url, httpVersion, rawHeaders }: IncomingMessage): Buffer {
   let head = `${method} ${url} HTTP/${httpVersion}\r\n`;
@@ -187,6 +191,8 @@ export class NodeServer {
   #whenFree(socket: Socket, then: () => void): void {
     const connection = this.#connections.get(socket) as Connection;
     clearTimeout(connection.deadline);
+    // Node has taken its own listener away, and with it the limit on a client that has stopped reading.
+    socket.off('timeout', dropIfStalled).on('timeout', dropIfStalled).setTimeout(this.#server.timeout);
     // While it has this listener the socket cannot flow, whichever earlier request resumes it.
     const hold = (): void => {};
     socket.on('readable', hold);
