@@ -25,14 +25,15 @@ export abstract class Router<Wired> {
 
   /** Called by the dispatcher with a route that matches. False asks it for the next best. */
   accept(route: Route<Wired>, captures?: Record<string, string>): boolean {
-    if (this.left !== undefined && !this.probing) {
-      for (let level: Scope<Wired> | undefined = route; level !== undefined; level = level.scope) {
-        if (this.left.has(level)) return false;
-      }
-    }
+    // V8 copies this method into every leaf of the dispatcher, so its rare part stands apart.
+    if (this.left !== undefined && this.#hasLeft(route)) return false;
     this.offered = route;
     this.offeredCaptures = captures;
     return true;
+  }
+
+  #hasLeft(level: Scope<Wired> | undefined): boolean {
+    return level !== undefined && !this.probing && (this.left?.has(level) || this.#hasLeft(level.scope));
   }
 
   /** @internal The methods that have a route for the path. */
