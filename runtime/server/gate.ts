@@ -46,7 +46,8 @@ export class Gate {
     }
     this.#sockets.add(socket);
     socket.once('close', () => this.#sockets.delete(socket));
-    socket.allowHalfOpen = true;
+    // Only HTTP/1 closes its own side. A handshake or an HTTP/2 session would never learn that its client has gone.
+    socket.allowHalfOpen = this.#tls === undefined;
     socket.setNoDelay(true);
     if (this.#tls !== undefined) this.#tls.emit('connection', socket);
     else if (this.#settings.transport === 'node') this.#nodeServer().accept(socket);
@@ -62,6 +63,7 @@ export class Gate {
       this.#http2.accept(socket);
       return;
     }
+    socket.allowHalfOpen = true;
     this.#secureSockets.add(socket);
     socket.once('close', () => this.#secureSockets.delete(socket));
     this.#nodeServer().accept(socket);

@@ -1,5 +1,6 @@
 import { METHODS } from 'node:http';
 import type { Http2Server, IncomingHttpHeaders, ServerHttp2Session, ServerHttp2Stream } from 'node:http2';
+import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import type { TLSSocket } from 'node:tls';
 import type { Exchange, Peer } from '../core/exchange.js';
@@ -12,6 +13,10 @@ import type { Limits } from './limits.js';
 import { peerOf } from './peer.js';
 
 const MAX_STREAMS = 100;
+/** How long a client has to read the last of a session that is over, and close its side. */
+const CLOSE_GRACE_MS = 2000;
+/** A head may be this far over the limit and still get a status, rather than a reset. */
+const HEADER_SLACK = 32 * 1024;
 // HTTP/2 forbids these, and Node throws on them.
 const OF_HTTP1 = new Set(['proxy-connection', 'te', 'http2-settings']);
 
@@ -25,6 +30,19 @@ function headersOf(raw: readonly string[], authority: string | undefined): Heade
   return new HeaderList(list);
 }
 
+/** Node's own limit holds only once the client has acknowledged it, and then resets the stream with no status. */
+function refusalOf(method: string, raw: readonly string[], { maxHeaderSize }: Limits): number | undefined {
+  if (!METHODS.includes(method) || method === 'CONNECT') return 400;
+  let size = 0;
+  for (const text of raw) size += text.length;
+  return size > maxHeaderSize ? 431 : undefined;
+}
+
+/** Node only ends its side of a finished session's socket, and would wait for the client's for ever. */
+function destroySoon(socket: Socket): void {
+  setTimeout(() => socket.destroy(), CLOSE_GRACE_MS).unref();
+}
+
 class Http2Exchange implements Exchange {
   readonly method: string;
   readonly uri: string;
@@ -35,7 +53,10 @@ class Http2Exchange implements Exchange {
   readonly #stream: ServerHttp2Stream;
   readonly #body: IncomingBody;
   readonly #aborter = new AbortController();
+  /** The client waits for "100 Continue", which is sent only if the body is wanted. */
+  #awaitsContinue: boolean;
   #isAnswered = false;
+  #isOverdue = false;
 
   constructor(
     stream: ServerHttp2Stream,
@@ -51,9 +72,10 @@ class Http2Exchange implements Exchange {
     this.declaredLength = Number(fields['content-length'] ?? 0);
     this.#stream = stream;
     this.#body = new IncomingBody(stream);
+    this.#awaitsContinue = fields.expect?.toLowerCase() === '100-continue';
 
     const deadline = stream.endAfterHeaders ? undefined : setTimeout(() => this.#timeOut(), readTimeout).unref();
-    stream.on('timeout', () => stream.writableLength > 0 && stream.destroy()).setTimeout(readTimeout);
+    stream.on('timeout', () => stream.writableLength > 0 && this.#cutOff()).setTimeout(readTimeout);
     // Node ends the readable side of a stream that was reset, as if its body were whole.
     stream.on('aborted', () => this.#body.cutShort(bodyEndedEarly()));
     stream.once('close', () => {
@@ -64,15 +86,25 @@ class Http2Exchange implements Exchange {
 
   #timeOut(): void {
     if (this.#stream.state.remoteClose) return;
+    this.#isOverdue = true;
     this.#body.cutShort(bodyTimedOut());
     if (this.#isAnswered) this.#stream.close();
   }
 
-  body(): AsyncIterable<Uint8Array> {
+  /** With an error, or the reset would say that all is well. */
+  #cutOff(): void {
+    this.#stream.destroy(new Error('The response could not be completed'));
+  }
+
+  #inviteBody(): void {
     const stream = this.#stream;
     const isOpen = !stream.headersSent && !stream.closed && !stream.destroyed;
-    if (isOpen && this.headers.get('expect')?.toLowerCase() === '100-continue')
-      stream.additionalHeaders({ ':status': 100 });
+    if (isOpen && this.#awaitsContinue) stream.additionalHeaders({ ':status': 100 });
+    this.#awaitsContinue = false;
+  }
+
+  body(): AsyncIterable<Uint8Array> {
+    this.#inviteBody();
     return this.#body.chunks();
   }
 
@@ -97,6 +129,8 @@ class Http2Exchange implements Exchange {
       res.closeStreams();
       return;
     }
+    // A stream may go on to read the request, and once the head has gone it is too late to ask for it.
+    if (body instanceof Readable && res.status < 300) this.#inviteBody();
     stream.respond(fields, { endStream: body === undefined });
     if (!(body instanceof Readable)) {
       res.closeStreams();
@@ -105,7 +139,7 @@ class Http2Exchange implements Exchange {
     }
     const write = (chunk: Uint8Array): Promise<void> | undefined => (stream.write(chunk) ? undefined : drained(stream));
     void pumpBody(res, length, this.signal(), write, onStreamError).then((isWhole) =>
-      isWhole ? this.#end(undefined) : stream.destroy(new Error('The response could not be completed')),
+      isWhole ? this.#end(undefined) : this.#cutOff(),
     );
   }
 
@@ -113,6 +147,7 @@ class Http2Exchange implements Exchange {
     this.#isAnswered = true;
     this.#body.discard();
     if (!this.#stream.writableEnded) this.#stream.end(body);
+    if (this.#isOverdue) this.#stream.close();
   }
 }
 
@@ -124,7 +159,7 @@ export class Http2Transport {
   #accepting: Peer | undefined;
 
   constructor(limits: Limits, handle: (exchange: Exchange) => void) {
-    const settings = { maxConcurrentStreams: MAX_STREAMS, maxHeaderListSize: limits.maxHeaderSize };
+    const settings = { maxConcurrentStreams: MAX_STREAMS, maxHeaderListSize: limits.maxHeaderSize + HEADER_SLACK };
     // Not imported, as a bundle would then load it for servers that have no TLS.
     this.#server = process.getBuiltinModule('node:http2').createServer({ settings });
     this.#server.on('sessionError', () => {});
@@ -132,7 +167,11 @@ export class Http2Transport {
       const peer = this.#accepting as Peer;
       let open = 0;
       // Pings and settings count as activity to Node, so a session without a request has a timer of its own.
-      const closeIfIdle = (): unknown => open === 0 && session.destroy();
+      const closeIfIdle = (): void => {
+        if (open > 0) return;
+        session.destroy();
+        destroySoon(peer.socket as Socket);
+      };
       let idle = setTimeout(closeIfIdle, limits.readTimeout).unref();
       this.#sessions.add(session);
       session.once('close', () => {
@@ -144,16 +183,17 @@ export class Http2Transport {
         stream.on('error', () => {});
         stream.once('close', () => {
           clearTimeout(idle);
-          if (--open === 0 && !session.destroyed) idle = setTimeout(closeIfIdle, limits.keepAlive || 1).unref();
+          if (--open === 0 && !peer.socket?.destroyed) idle = setTimeout(closeIfIdle, limits.keepAlive || 1).unref();
         });
-        if (METHODS.includes(fields[':method'] ?? ''))
-          handle(new Http2Exchange(stream, fields, raw ?? [], peer, limits));
-        else if (!stream.closed) stream.respond({ ':status': 400 }, { endStream: true });
+        const refusal = refusalOf(fields[':method'] ?? '', raw ?? [], limits);
+        if (refusal === undefined) handle(new Http2Exchange(stream, fields, raw ?? [], peer, limits));
+        else if (!stream.closed) stream.respond({ ':status': refusal }, { endStream: true });
       });
     });
   }
 
   accept(socket: TLSSocket): void {
+    socket.once('finish', () => destroySoon(socket));
     this.#accepting = peerOf(socket);
     this.#server.emit('connection', socket);
     this.#accepting = undefined;
