@@ -18,6 +18,7 @@ export type Binder = (
 
 // The kernel caps it. Node's 511 drops connections that arrive in a burst.
 const BACKLOG = 4096;
+const MAX_SOCKET_PATH = process.platform === 'linux' ? 107 : 103;
 
 const REASONS: Record<string, string> = {
   EADDRINUSE: 'it is already in use',
@@ -41,7 +42,7 @@ function listen(server: Server, endpoint: Endpoint): Promise<void> {
 }
 
 /** Removes a socket file that a killed server left behind. Any other file, and one that answers, stays. */
-export async function removeStaleSocket(path: string): Promise<void> {
+async function removeStaleSocket(path: string): Promise<void> {
   const { lstatSync, rmSync } = process.getBuiltinModule('node:fs');
   if (!lstatSync(path, { throwIfNoEntry: false })?.isSocket()) return;
   const code = await new Promise((resolve) => {
@@ -51,11 +52,24 @@ export async function removeStaleSocket(path: string): Promise<void> {
   if (code === 'ECONNREFUSED') rmSync(path, { force: true });
 }
 
+/** Refuses a path that Node would cut short, or blame on permissions, and clears the way for any other. */
+export async function prepareSocketPath(path: string): Promise<void> {
+  if (process.platform === 'win32') return;
+  const refusal = (reason: string): Error => new StartupError(`Cannot listen on unix:${path}: ${reason}`);
+  if (Buffer.byteLength(path) > MAX_SOCKET_PATH) throw refusal(`the path is longer than ${MAX_SOCKET_PATH} bytes`);
+  const folder = process.getBuiltinModule('node:path').dirname(path);
+  if (!process.getBuiltinModule('node:fs').existsSync(`${folder}/`))
+    throw refusal('its folder does not exist, or cannot be entered');
+  await removeStaleSocket(path).catch(({ code = '', message }: NodeJS.ErrnoException) => {
+    throw refusal(REASONS[code] ?? message);
+  });
+}
+
 export const bind: Binder = async (endpoint, accept, onError) => {
   const server = createServer({ pauseOnConnect: true }, accept);
+  // Among workers the primary has done this: one of them could take another's new socket for stale.
+  if ('path' in endpoint && !clusterModule().isWorker) await prepareSocketPath(endpoint.path);
   try {
-    // Among workers the primary has done this: one of them could take another's new socket for stale.
-    if ('path' in endpoint && !clusterModule().isWorker) await removeStaleSocket(endpoint.path);
     await listen(server, endpoint);
   } catch (cause) {
     const { code = '', message } = cause as NodeJS.ErrnoException;

@@ -39,8 +39,9 @@ export function originReader(trustProxy: readonly string[]): (exchange: Exchange
     // From the right, as each proxy appends whom it heard from. A hop that cannot be read leaves the address
     // unknown: the proxy's own would pass many an allow list.
     let ip = peer.address;
-    for (const hop of headers.get('x-forwarded-for')?.split(',').slice(-MAX_HOPS).reverse() ?? []) {
-      ip = addressOfHop(hop);
+    let hops = 0;
+    for (const hop of headers.get('x-forwarded-for')?.split(',').reverse() ?? []) {
+      ip = ++hops > MAX_HOPS ? '' : addressOfHop(hop);
       if (!proxies?.has(ip)) break;
     }
     const forwardedScheme = lastValue(headers.get('x-forwarded-proto'));

@@ -3,6 +3,25 @@ import { StartupError } from '../core/errors.js';
 import type { TlsOptions } from './options.js';
 import { readPem, readPemBlocks } from './pem.js';
 
+/** Node passes over an authority that it cannot read, and would then refuse its clients with no word of why. */
+function readAuthorities(sources: string | readonly string[]): string[] {
+  const { X509Certificate } = process.getBuiltinModule('node:crypto');
+  return readPemBlocks(sources, 'CERTIFICATE', 'server.tls.ca').map((block) => {
+    try {
+      return new X509Certificate(block).toString();
+    } catch {
+      throw new StartupError('server.tls.ca holds a certificate that cannot be read');
+    }
+  });
+}
+
+/** Node sees a mismatch only between keys of one kind. With two kinds it starts, and fails every handshake. */
+function checkPair(cert: string, key: string, passphrase: string | undefined): void {
+  const { createPrivateKey, X509Certificate } = process.getBuiltinModule('node:crypto');
+  if (!new X509Certificate(cert).checkPrivateKey(createPrivateKey({ key, passphrase })))
+    throw new Error('the key does not belong to the certificate');
+}
+
 /** A TLS server that never listens: it is handed connections, and passes on those that complete a handshake. */
 export function createTlsServer(
   options: TlsOptions,
@@ -10,7 +29,7 @@ export function createTlsServer(
   accept: (socket: TLSSocket) => void,
 ): Server {
   const { passphrase, clientCert } = options;
-  const ca = options.ca === undefined ? undefined : readPemBlocks(options.ca, 'CERTIFICATE', 'server.tls.ca');
+  const ca = options.ca === undefined ? undefined : readAuthorities(options.ca);
   // Given a bundle, Node would use only its first list.
   const crl = options.crl === undefined ? undefined : readPemBlocks(options.crl, 'X509 CRL', 'server.tls.crl');
   // Without authorities of its own, Node would accept a certificate from any public one.
@@ -37,6 +56,7 @@ export function createTlsServer(
       },
       accept,
     );
+    checkPair(cert, key, passphrase);
     return server.on('tlsClientError', (_error, socket) => socket.destroy());
   } catch (cause) {
     throw new StartupError(

@@ -1,6 +1,6 @@
 import type { Worker } from 'node:cluster';
 import { endpointsOf } from './addresses.js';
-import { clusterModule, removeStaleSocket } from './listener.js';
+import { clusterModule, prepareSocketPath } from './listener.js';
 import type { ServerOptions } from './options.js';
 import { within } from './settings.js';
 import { onStopSignal } from './signals.js';
@@ -30,6 +30,7 @@ export async function superviseWorkers(
   let places = count;
   let stillStarting = count;
   let exitStatus: number | undefined;
+  let lastFailure: string | undefined;
 
   const stopAll = (status: number): void => {
     exitStatus ??= status;
@@ -59,13 +60,17 @@ export async function superviseWorkers(
       const report = message?.feather;
       if (report === undefined || exitStatus !== undefined) return;
       isReady = 'urls' in report;
-      if (!isReady || --stillStarting === 0) print(report);
+      const failure = 'failure' in report ? report.failure : undefined;
+      if (isReady ? --stillStarting === 0 : failure !== lastFailure) print(report);
+      lastFailure = failure;
       // What stops one worker at the start stops them all, and is said once.
       if (!isReady && stillStarting > 0) stopAll(1);
     });
     worker.once('exit', (status, signal) => {
       running.delete(worker);
       if (exitStatus !== undefined) {
+        // A worker that did not stop cleanly must not pass for a clean shutdown.
+        if (status) exitStatus = 1;
         if (running.size === 0) process.exit(exitStatus);
       } else if (stillStarting > 0) {
         console.error(`Cannot start: a worker ended (${signal ?? `status ${status}`})`);
@@ -78,7 +83,7 @@ export async function superviseWorkers(
   };
 
   for (const endpoint of endpointsOf(undefined, options))
-    if ('path' in endpoint) await removeStaleSocket(endpoint.path);
+    if ('path' in endpoint) await prepareSocketPath(endpoint.path);
   onStopSignal(stopTimeout + 1000, async () => stopAll(0));
   for (let index = 0; index < count; index++) start(0);
 }
