@@ -1,13 +1,18 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
+import { connect as connectHttp2 } from 'node:http2';
+import { request as requestSecurely } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { Readable } from 'node:stream';
+import { makeAuthority } from '../../support/certificates.js';
 import { startProject } from './app.js';
 
 /** Every way in. The suite in ../transports runs on each; `server` is the `server:` key of routes.yaml. */
 const TRANSPORTS = [
   { name: 'fast', server: '{ transport: fast }', open: listen },
   { name: 'node', server: '{ transport: node }', open: listen },
+  { name: 'https', server: '{ tls: TLS }', open: listen },
+  { name: 'h2', server: '{ tls: TLS }', open: listen, over: overHttp2 },
   { name: 'handler', server: '{}', open: mount },
   { name: 'fetch', server: '{}', open: undefined },
 ];
@@ -38,23 +43,52 @@ routes:
 `;
 
 /** Like `fetch`, but with a connection of its own, and nothing added, followed or decoded. */
-function overSocket(port, path, { method = 'GET', headers = {}, body = undefined, signal = undefined }) {
+function overSocket(port, path, { method = 'GET', headers = {}, body = undefined, signal = undefined }, ca) {
   return new Promise<Response>((resolve, reject) => {
     const options = { host: '127.0.0.1', port, path, method, headers, signal, agent: false };
-    const outgoing = request(options, (incoming) => {
+    const tls = { ca, servername: 'localhost' };
+    const outgoing = (ca ? requestSecurely : request)({ ...options, ...tls }, (incoming) => {
       const { statusCode: status, rawHeaders } = incoming;
       const pairs = rawHeaders.flatMap((name, index) => (index % 2 ? [] : [[name, rawHeaders[index + 1]]]));
       const isEmpty = method === 'HEAD' || [204, 205, 304].includes(status);
       if (isEmpty) incoming.resume();
       resolve(new Response(isEmpty ? null : incoming, { status, headers: pairs }));
     }).on('error', reject);
-    if (body?.[Symbol.asyncIterator]) Readable.from(body).pipe(outgoing);
-    else outgoing.end(body === undefined ? undefined : Buffer.from(body));
+    sendBody(outgoing, body);
   });
 }
 
-async function runOn(t, { server, open }, suite) {
-  const { app, logged, script } = await startProject(t, routesFor(server));
+/** The same, on an HTTP/2 session of its own. */
+function overHttp2(port, path, { method = 'GET', headers = {}, body = undefined, signal = undefined }, ca) {
+  return new Promise<Response>((resolve, reject) => {
+    const session = connectHttp2(`https://127.0.0.1:${port}`, { ca, servername: 'localhost' }).on('error', reject);
+    const stream = session.request(
+      { ':method': method, ':path': path, ...headers },
+      { signal, endStream: body === undefined },
+    );
+    stream.on('error', reject).once('close', () => session.destroy());
+    stream.once('response', ({ ':status': status, ...fields }) => {
+      const pairs = Object.entries(fields).flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
+      const isEmpty = method === 'HEAD' || [204, 205, 304].includes(status);
+      if (isEmpty) stream.resume();
+      resolve(new Response(isEmpty ? null : Readable.toWeb(stream), { status, headers: pairs }));
+    });
+    if (body !== undefined) sendBody(stream, body);
+  });
+}
+
+function sendBody(outgoing, body) {
+  if (body?.[Symbol.asyncIterator]) Readable.from(body).pipe(outgoing);
+  else outgoing.end(body === undefined ? undefined : Buffer.from(body));
+}
+
+async function runOn(t, { server, open, over = overSocket }, suite) {
+  const authority = server.includes('TLS') ? makeAuthority(t) : undefined;
+  const { cert, key } = authority?.server() ?? {};
+  const { app, logged, script } = await startProject(
+    t,
+    routesFor(server.replace('TLS', JSON.stringify({ cert, key }))),
+  );
   const port = await open?.(t, app);
   /** Sets the handler of every route, and forgets what was logged. */
   const serve = (handler) => {
@@ -66,10 +100,10 @@ async function runOn(t, { server, open }, suite) {
     const { path, ...given } = { path: '/', ...options };
     serve(handler);
     const init = { method: 'body' in given ? 'POST' : 'GET', ...given };
-    if (port !== undefined) return overSocket(port, path, init);
+    if (port !== undefined) return over(port, path, init, authority?.cert);
     return app.fetch(new Request(`http://127.0.0.1${path}`, { ...init, duplex: 'half' }));
   };
-  await suite(t, { ask, serve, port, logged });
+  await suite(t, { ask, serve, port, logged, scheme: authority ? 'https' : 'http' });
 }
 
 /** Runs a suite on each transport. `port` is undefined on the one with no socket. */
@@ -77,7 +111,8 @@ export function onEveryTransport(t, suite) {
   for (const transport of TRANSPORTS) t.test(transport.name, (t) => runOn(t, transport, suite));
 }
 
-/** Runs a suite that writes raw bytes, on each transport that has a socket. */
+/** Runs a suite that writes raw bytes, on each transport that has a plain socket. */
 export function onEverySocket(t, suite) {
-  for (const transport of TRANSPORTS) if (transport.open) t.test(transport.name, (t) => runOn(t, transport, suite));
+  for (const transport of TRANSPORTS)
+    if (transport.open && !transport.server.includes('TLS')) t.test(transport.name, (t) => runOn(t, transport, suite));
 }

@@ -5,7 +5,7 @@ import { onEveryTransport } from '../support/transports.js';
 
 const BARE_500 = '{"type":"about:blank","title":"Internal Server Error","status":500}';
 
-onEveryTransport(t, (t, { ask, logged }) => {
+onEveryTransport(t, (t, { ask, logged, scheme }) => {
   const read = async (pick, options = {}) => (await ask((req, res) => res.finishJson(pick(req)), options)).json();
 
   t.test('a request tells its method, target, parameters, query and origin', async (t) => {
@@ -22,7 +22,7 @@ onEveryTransport(t, (t, { ask, logged }) => {
     t.strictSame(await read((req) => [req.ip, req.host, req.scheme], { headers }), [
       '127.0.0.1',
       'shop.test:81',
-      'http',
+      scheme,
     ]);
   });
 

@@ -7,7 +7,8 @@ import { deferred, inChunks, statusAndText } from '../support/app.js';
 import { onEveryTransport } from '../support/transports.js';
 
 const closed = (stream) => stream.closed || new Promise((resolve) => stream.once('close', resolve));
-const CUT_OFF = /aborted|socket hang up|ECONNRESET|source failed|Content-Length|strings or bytes/;
+const CUT_OFF =
+  /aborted|socket hang up|ECONNRESET|NGHTTP2_INTERNAL_ERROR|source failed|Content-Length|strings or bytes/;
 
 onEveryTransport(t, (t, { ask, logged }) => {
   const sending = (source) => (_req, res) => res.sendStream(source, 'text/csv');
