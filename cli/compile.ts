@@ -3,17 +3,34 @@ import { Workspace } from './analyse/workspace.js';
 import { checkConflicts } from './check/conflicts.js';
 import { checkDeclarations } from './check/declarations.js';
 import { checkUrls } from './check/urls.js';
+import { FAULTS } from './diagnostics/codes.js';
 import type { Diagnostics } from './diagnostics/diagnostics.js';
 import { loadConfig } from './load/config.js';
 import type { AppModel } from './model/app.js';
 
+/** What one compilation of a project leaves for the next. */
+export interface Memory {
+  workspace?: Workspace;
+  /** routes.yaml and the files that it includes, missing ones too. */
+  tables?: readonly string[];
+}
+
+function workspaceFor(directory: string, memory: Memory, diagnostics: Diagnostics): Workspace {
+  if (!memory.workspace?.isCurrent) memory.workspace = new Workspace(directory, diagnostics);
+  return memory.workspace;
+}
+
 /** Loads, analyses and checks a project. There is a model only if no stage found a fault. */
-export function compile(configPath: string, diagnostics: Diagnostics): AppModel | undefined {
-  const { config } = loadConfig(configPath, diagnostics);
+export function compile(configPath: string, diagnostics: Diagnostics, memory: Memory = {}): AppModel | undefined {
+  const { config, files } = loadConfig(configPath, diagnostics);
+  memory.tables = files;
   if (config === undefined) return undefined;
   checkConflicts(config, diagnostics);
   checkUrls(config, diagnostics);
-  const model = analyse(config, new Workspace(config.directory, diagnostics), diagnostics);
+  const workspace = workspaceFor(config.directory, memory, diagnostics);
+  const model = analyse(config, workspace, diagnostics);
   checkDeclarations(model, diagnostics);
+  for (const { code, at } of diagnostics.all)
+    if (code === FAULTS.missingModule[0]) workspace.expect(at.source.text.slice(at.start, at.end), at.source.path);
   return diagnostics.all.length === 0 ? model : undefined;
 }

@@ -1,4 +1,4 @@
-import { compile } from './compile.js';
+import { compile, type Memory } from './compile.js';
 import type { Diagnostics } from './diagnostics/diagnostics.js';
 import { emit } from './emit/emit.js';
 import type { AppModel } from './model/app.js';
@@ -6,6 +6,8 @@ import { compareOutput, type Difference, writeOutput } from './write/output.js';
 
 export interface Generation {
   readonly model: AppModel;
+  /** The text of each generated file, by its name. */
+  readonly files: ReadonlyMap<string, string>;
   /** How the output folder differed before this run. */
   readonly differences: readonly Difference[];
 }
@@ -15,10 +17,12 @@ export function generate(
   configPath: string,
   mode: 'write' | 'check',
   diagnostics: Diagnostics,
+  memory?: Memory,
 ): Generation | undefined {
-  const model = compile(configPath, diagnostics);
+  const model = compile(configPath, diagnostics, memory);
   if (model === undefined) return undefined;
-  const differences = compareOutput(model.config.output, emit(model), diagnostics);
+  const files = emit(model);
+  const differences = compareOutput(model.config.output, files, diagnostics);
   if (mode === 'write' && diagnostics.all.length === 0) writeOutput(model.config.output, differences, diagnostics);
-  return diagnostics.all.length === 0 ? { model, differences } : undefined;
+  return diagnostics.all.length === 0 ? { model, files, differences } : undefined;
 }

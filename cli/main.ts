@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-import { Command, type CommanderError } from 'commander';
+import { Command, type CommanderError, Option } from 'commander';
+import { parseInspectAddress } from './dev/inspect-address.js';
 import { manifest } from './package-files.js';
 
 const USAGE_ERROR = 2;
@@ -23,9 +24,16 @@ program
   .command('generate')
   .description('write the server to the output folder')
   .option('--check', 'write nothing; fail if the output is out of date')
+  .addOption(new Option('--watch', 'generate again on every change').conflicts('check'))
   .action(async (_, command: Command) =>
     (await import('./commands/generate.js')).runGenerate(command.optsWithGlobals()),
   );
+
+program
+  .command('dev')
+  .description('generate and serve, and do both again on every change')
+  .option('--inspect [[host:]port]', 'let a debugger attach to the app (default: 127.0.0.1:9229)', parseInspectAddress)
+  .action(async (_, command: Command) => (await import('./commands/dev.js')).runDev(command.optsWithGlobals()));
 
 program
   .command('build')

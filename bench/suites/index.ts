@@ -4,6 +4,7 @@ import type { Suite } from './suite.js';
 export const SUITES: readonly Suite[] = [
   (await import('./lookup/suite.js')).suite,
   (await import('./generate/suite.js')).suite,
+  (await import('./dev/suite.js')).suite,
   (await import('./validate/suite.js')).suite,
   (await import('./http/suite.js')).suite,
   (await import('./startup.js')).suite,

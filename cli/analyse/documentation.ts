@@ -10,7 +10,7 @@ function literalsIn(expression: ts.Expression | undefined): number[] {
 }
 
 /** The statuses that stand as numbers in a function's own body. No type tells them. */
-function statusesIn(node: ts.Node, found: number[] = []): number[] {
+export function statusesIn(node: ts.Node, found: number[] = []): number[] {
   if (ts.isCallExpression(node) && ts.isPropertyAccessExpression(node.expression)) {
     const method = node.expression.name.text;
     if (method === 'setStatus') found.push(...literalsIn(node.arguments[0]));

@@ -1,12 +1,32 @@
+import { WarmCompiler } from '../dev/warm-compiler.js';
+import { watchProject } from '../dev/watch-project.js';
 import { generate } from '../generate.js';
 import { plural } from '../text.js';
 import { configPathOf, type ProjectOptions, reportingFaults, shownPath } from './project.js';
 
 export interface GenerateOptions extends ProjectOptions {
   readonly check?: boolean;
+  readonly watch?: boolean;
 }
 
-export function runGenerate(options: GenerateOptions): Promise<void> {
+function generateOnChange(configPath: string): void {
+  const compiler = new WarmCompiler(configPath);
+  watchProject({
+    inputs: () => compiler.inputs(),
+    isOutput: (path) => compiler.isOutput(path),
+    run({ changed, diagnostics, elapsed }) {
+      const generation = compiler.generate(changed, diagnostics);
+      if (generation === undefined) return;
+      const { model, differences } = generation;
+      const routes = plural(model.config.routes.length, 'route');
+      const files = plural(differences.length, 'file');
+      console.log(`Generated ${routes} in ${shownPath(model.config.output)} (${files} changed, ${elapsed()})`);
+    },
+  });
+}
+
+export async function runGenerate(options: GenerateOptions): Promise<void> {
+  if (options.watch) return generateOnChange(configPathOf(options));
   return reportingFaults((diagnostics) => {
     const generation = generate(configPathOf(options), options.check ? 'check' : 'write', diagnostics);
     if (generation === undefined) return;

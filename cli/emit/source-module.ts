@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import {
   IndentationText,
@@ -36,6 +37,10 @@ const printer = new Project({
   manipulationSettings: { indentationText: IndentationText.TwoSpaces, quoteKind: QuoteKind.Single },
 });
 
+/** In watch mode most files come out as they did before, and printing was a third of a rebuild. Oldest first. */
+const printed = new Map<string, string>();
+const MAX_PRINTED = 16;
+
 function docsOf({ doc }: Declaration): string[] {
   return doc === undefined ? [] : [doc.includes('\n') ? `\n${commentText(doc)}` : commentText(doc)];
 }
@@ -55,6 +60,8 @@ export class SourceModule {
   readonly #named = new Map<string, Set<string>>();
   readonly #namespaces = new Map<string, string>();
   readonly #statements: (StatementStructures | WriterFunction)[] = [];
+  /** Of all that decides the text of the statements. */
+  readonly #hash = createHash('sha256');
   #lastWasShort = false;
 
   constructor(model: AppModel, names: Names) {
@@ -106,6 +113,7 @@ export class SourceModule {
       returnType,
       statements,
     });
+    this.#hash.update(JSON.stringify(this.#statements.at(-1)));
   }
 
   addConstant(declaration: Declaration & { readonly type?: string; readonly value: string }): void {
@@ -128,6 +136,7 @@ export class SourceModule {
     const isShort = !isExported && !text.includes('\n');
     const joinsPrevious = isShort && this.#lastWasShort;
     this.#lastWasShort = isShort;
+    this.#hash.update(JSON.stringify(text));
     this.#statements.push((writer) => {
       if (writer.getLength() > 0 && !joinsPrevious) writer.blankLineIfLastNot();
       writer.writeLine(text);
@@ -151,10 +160,17 @@ export class SourceModule {
 
   /** The declarations alone. They go to ts-morph as one structure, since each edit would parse the file again. */
   printBody(): string {
-    const file = printer.createSourceFile('module.ts', { statements: this.#statements });
-    const text = file.getFullText();
-    file.forget();
-    return text.trimEnd();
+    const key = this.#hash.copy().digest('base64');
+    let text = printed.get(key);
+    if (text === undefined) {
+      const file = printer.createSourceFile('module.ts', { statements: this.#statements });
+      text = file.getFullText().trimEnd();
+      file.forget();
+    }
+    printed.delete(key);
+    printed.set(key, text);
+    for (const old of [...printed.keys()].slice(0, -MAX_PRINTED)) printed.delete(old);
+    return text;
   }
 
   print(purpose: string): string {

@@ -1,0 +1,34 @@
+import { ts } from 'ts-morph';
+import { statusesIn } from './documentation.js';
+
+/** A body that loads a module brings that module's global types into the program. */
+const LOADS_MODULE = /\b(import|require)\b/;
+
+/**
+ * A file's text without the bodies of functions that declare their return type. No type depends on those, and all that
+ * the compiler reads in them is their statuses.
+ */
+function outlineOf(file: ts.SourceFile): string {
+  let outline = '';
+  let from = 0;
+  const visit = (node: ts.Node): void => {
+    const body = ts.isFunctionLike(node) && node.type !== undefined && 'body' in node ? node.body : undefined;
+    if (body === undefined || LOADS_MODULE.test(file.text.slice(body.pos, body.end))) {
+      ts.forEachChild(node, visit);
+      return;
+    }
+    outline += `${file.text.slice(from, body.pos)}{${statusesIn(body)}}`;
+    from = body.end;
+  };
+  visit(file);
+  return outline + file.text.slice(from);
+}
+
+/** Whether a TypeScript file's new text parses, and means to the compiler what the old did. */
+export function hasSameOutline(before: ts.SourceFile, text: string): boolean {
+  // In JavaScript, an assignment in a body can declare a member.
+  if (!/\.[cm]?tsx?$/.test(before.fileName)) return false;
+  const after = ts.createSourceFile(before.fileName, text, ts.ScriptTarget.ESNext, true);
+  const { parseDiagnostics } = after as { parseDiagnostics?: readonly unknown[] };
+  return parseDiagnostics?.length === 0 && outlineOf(after) === outlineOf(before);
+}

@@ -1,0 +1,72 @@
+import { realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import type { Memory } from '../compile.js';
+import { Diagnostics } from '../diagnostics/diagnostics.js';
+import { type Generation, generate } from '../generate.js';
+import { compareOutput } from '../write/output.js';
+import { ancestorsOf } from './watcher.js';
+
+/** Package managers write the last two once an install is whole. */
+const PROJECT_FILES = [
+  'tsconfig.json',
+  'package.json',
+  'node_modules/.package-lock.json',
+  'node_modules/.modules.yaml',
+];
+
+/** An installed package changes as a whole, so its manifest stands for all its files. */
+function watchedFor(path: string): string[] {
+  const [folder] = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/@][^\\/]*/.exec(path) ?? [];
+  return folder === undefined ? [path] : [folder, join(folder, 'package.json')];
+}
+
+/** Generates one project again and again, and knows which files that depends on. */
+export class WarmCompiler {
+  readonly #configPath: string;
+  readonly #memory: Memory = {};
+  readonly #outputs = new Set<string>();
+  #last: Generation | undefined;
+
+  constructor(configPath: string) {
+    this.#configPath = configPath;
+  }
+
+  /** `changed` holds every input that has changed since the last call. */
+  generate(changed: readonly string[], diagnostics: Diagnostics): Generation | undefined {
+    const last = this.#last;
+    if (last !== undefined && this.#stillHolds(last, changed)) return { ...last, differences: [] };
+    this.#last = undefined;
+    const generation = generate(this.#configPath, 'write', diagnostics, this.#memory);
+    if (generation === undefined) return undefined;
+    const { output } = generation.model.config;
+    const realOutput = realpathSync.native(output);
+    for (const name of [...generation.files.keys(), ...generation.differences.map(({ path }) => basename(path))])
+      this.#outputs.add(join(output, name)).add(join(realOutput, name));
+    this.#last = generation;
+    return generation;
+  }
+
+  /** Most saves change only the inside of a function, and then there is nothing to compile. */
+  #stillHolds({ model, files }: Generation, changed: readonly string[]): boolean {
+    if (!changed.every((path) => this.#memory.workspace?.meansTheSame(path))) return false;
+    const faults = new Diagnostics();
+    return compareOutput(model.config.output, files, faults).length === 0 && faults.all.length === 0;
+  }
+
+  isOutput(path: string): boolean {
+    return this.#outputs.has(path);
+  }
+
+  /** The files to watch, with any others that the sources need. */
+  inputs(others: Iterable<string> = []): string[] {
+    const { tables = [], workspace } = this.#memory;
+    const folders = [dirname(this.#configPath), ...ancestorsOf(dirname(this.#configPath))];
+    const sources = [...(workspace?.inputs ?? []), ...others].flatMap((path) => watchedFor(resolve(path)));
+    return [
+      this.#configPath,
+      ...tables,
+      ...folders.flatMap((folder) => PROJECT_FILES.map((name) => join(folder, name))),
+      ...sources,
+    ];
+  }
+}
