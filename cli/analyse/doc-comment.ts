@@ -35,7 +35,7 @@ export function docCommentOf(node: ts.Node): DocComment {
     const bodyStart = range.pos + 3;
     const body = text.slice(bodyStart, range.end - 2);
     const endsLine = /^[ \t]*\r?\n/.test(text.slice(range.end, range.end + 80));
-    const isTrailing = sameLine.includes(range) && endsLine && text[start - 1] !== '{' && !ts.isToken(node);
+    const isTrailing = sameLine.includes(range) && endsLine && !'{[(<=:|'.includes(text[start - 1] as string);
     const found = [...body.matchAll(TAG)];
     for (const { 1: name = '', 2: argument = '', index } of found) {
       const at = { source: sourceOf(file), start: bodyStart + index, end: bodyStart + index + name.length + 1 };

@@ -201,13 +201,9 @@ export class SignatureReader {
     const type = this.#marked(parameter, '~sends');
     if (type === undefined || type.flags & (TypeFlags.Unknown | TypeFlags.Void | TypeFlags.Undefined | TypeFlags.Never))
       return undefined;
-    const written =
-      parameter?.written !== undefined && ts.isTypeReferenceNode(parameter.written)
-        ? parameter.written.typeArguments?.[0]
-        : undefined;
     // JSON has no undefined, so it goes out as null.
     const sent = mayBeUndefined(type) ? this.#checker.getNullableType(type, TypeFlags.Null) : type;
-    return this.#types.read(sent, written && this.#checker.getTypeFromTypeNode(written) === type ? written : undefined);
+    return this.#types.readArgument(sent, parameter?.written);
   }
 
   #readInputs(parameter: Parameter | undefined, at: Position): Signature['inputs'] {
@@ -230,8 +226,11 @@ export class SignatureReader {
         this.#diagnostics.report('badDeclaration', place, `a request has no input "${symbol.name}"`, { remedy });
       } else if (!(optional && type.flags & TypeFlags.Unknown && declaration?.getSourceFile().isDeclarationFile)) {
         // What is left out above is the default of a plain Request.
-        const written = declaration !== undefined && ts.isPropertySignature(declaration) ? declaration.type : undefined;
-        inputs[symbol.name as InputKind] = { type: this.#types.read(type, written), optional, at: place };
+        inputs[symbol.name as InputKind] = {
+          type: this.#types.readArgument(type, parameter?.written, symbol),
+          optional,
+          at: place,
+        };
       }
     }
     return inputs;

@@ -1,3 +1,4 @@
+import { ts } from 'ts-morph';
 import { FORMATS } from '../../runtime/typed/formats.js';
 import { ruleFault } from '../check/rules.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
@@ -5,6 +6,7 @@ import { didYouMean, nearest, suggest } from '../diagnostics/suggest.js';
 import { compileExpression } from '../model/pattern.js';
 import { alternativesOf, describeType, OPTION_FORMATS, type Rules, resolved, type TypeModel } from '../model/types.js';
 import type { Tag } from './doc-comment.js';
+import { sourceOf } from './positions.js';
 
 type Target = 'string' | 'number' | 'array';
 type Change = Partial<Record<Target, Rules>>;
@@ -21,7 +23,7 @@ const ORDINARY_JSDOC =
 /** What a tag asks of each kind of type that it can stand on, or why its argument will not do. */
 function readTag({ name, argument }: Tag): Change | string {
   const [word = ''] = argument.split(/\s/, 1);
-  if (name in COUNTS) {
+  if (Object.hasOwn(COUNTS, name)) {
     const target = COUNTS[name as keyof typeof COUNTS];
     return /^\d+$/.test(word) ? { [target]: { [name]: Number(word) } } : `@${name} needs a whole number`;
   }
@@ -96,11 +98,42 @@ function isImpossible(type: TypeModel): boolean {
   });
 }
 
+/** Whether a tag is a constraint, or looks meant as one. */
+export function isChecked({ name }: Pick<Tag, 'name'>): boolean {
+  if (KNOWN.includes(name) || FOREIGN.test(name)) return true;
+  return !ORDINARY_JSDOC.test(name) && nearest(name, KNOWN) !== undefined;
+}
+
+/** Reports the tags within a declaration that stand in front of nothing, or in a comment that is no doc comment. */
+export function reportStrayTags(declaration: ts.Node, diagnostics: Diagnostics): void {
+  const file = declaration.getSourceFile();
+  const { text } = file;
+  if (!text.slice(declaration.pos, declaration.end).includes('@')) return;
+  const visit = (node: ts.Node): void => {
+    if (ts.isJSDoc(node) || ts.isBlock(node)) return;
+    const children = ts.isToken(node) ? [] : node.getChildren(file);
+    for (const child of children) visit(child);
+    if (children.length > 0 || !text.slice(node.pos, node.getStart()).includes('@')) return;
+    const opensSomething = !/^[|&)\]}>;,:=?]$/.test(node.getText()) || node.pos === node.parent.pos;
+    const comments = [ts.getTrailingCommentRanges, ts.getLeadingCommentRanges].flatMap(
+      (find) => find(text, node.pos) ?? [],
+    );
+    for (const { pos, end } of comments) {
+      const isDoc = text.startsWith('/**', pos);
+      const found = (isDoc ? /(?<=[\s*])@(\w+)/ : /(?<=^\/[/*][\s*]*)@(\w+)/).exec(text.slice(pos, end));
+      if (found === null || !KNOWN.includes(found[1] as string) || (isDoc && opensSomething)) continue;
+      const at = { source: sourceOf(file), start: pos + found.index, end: pos + found.index + found[0].length };
+      const message = `${found[0]} ${isDoc ? 'stands in front of nothing' : 'is not in a doc comment'}`;
+      const remedy = 'Put it in a /** doc comment */ just before the property or type that it is for.';
+      diagnostics.report('badTag', at, message, { remedy });
+    }
+  };
+  visit(declaration);
+}
+
 function reportUnknown({ name, at }: Tag, diagnostics: Diagnostics): void {
-  if (ORDINARY_JSDOC.test(name)) return;
-  const isSlip = nearest(name, KNOWN) !== undefined && !FOREIGN.test(name);
-  if (!isSlip && !FOREIGN.test(name)) return;
-  const remedy = (isSlip && didYouMean(name, KNOWN)) || `The tags are: ${KNOWN.join(', ')}.`;
+  if (!isChecked({ name })) return;
+  const remedy = (!FOREIGN.test(name) && didYouMean(name, KNOWN)) || `The tags are: ${KNOWN.join(', ')}.`;
   diagnostics.report('badTag', at, `@${name} is not a tag that Feather checks`, { remedy });
 }
 

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { isThirdParty } from './positions.js';
+import type { Hint, Hints } from './type-hints.js';
 
 export interface TypeName {
   readonly name: string;
@@ -43,4 +44,15 @@ export function nameOf(type: ts.Type, checker: ts.TypeChecker, depth = 0): TypeN
   if (type.aliasSymbol !== undefined && isThirdParty(declaration)) return undefined;
   const names = typeArguments.map((argument) => argumentName(argument, checker, depth));
   return names.includes(undefined) ? undefined : { name: `${name}Of${names.join('And')}`, declaration };
+}
+
+/** `PageOfEmail` for a `Page<Email>`, which the checker knows only as `Page<string>`. */
+export function withWrittenArguments({ name, declaration }: TypeName, hint: Hint, hints: Hints): string {
+  const bare = ts.getNameOfDeclaration(declaration)?.getText() ?? name;
+  if (bare === name || hint.typeArguments.length === 0) return name;
+  const names = hint.typeArguments.map((argument) => {
+    const text = hints.asGiven(argument).node.getText().replaceAll('[]', 'List');
+    return (text.match(/[A-Za-z\d]+/g) ?? []).map(capitalise).join('');
+  });
+  return `${bare}Of${names.join('And')}`;
 }

@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { ts } from 'ts-morph';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
 import { type Definition, type ObjectModel, type Property, resolved, type TypeModel } from '../model/types.js';
@@ -6,27 +5,15 @@ import { sortedBy } from '../text.js';
 import { docCommentOf } from './doc-comment.js';
 import { isThirdParty, positionOf } from './positions.js';
 import { patternOf, readScalar, unusable } from './scalar-types.js';
-import { applyTags, CLAIM_TAGS, readDefault } from './tags.js';
-import { branchNodes, type Hint, hintOf, itemNode, NO_HINT } from './type-hints.js';
-import { nameOf } from './type-names.js';
+import { applyTags, CLAIM_TAGS, readDefault, reportStrayTags } from './tags.js';
+import { type Hint, Hints, hasTags, isSpeltOut, type Scope, type Written, writtenAs } from './type-hints.js';
+import { declarationsOf, isBehaviour, isList, isMadeOptional, mappingOf, unresolvedBase } from './type-members.js';
+import { nameOf, withWrittenArguments } from './type-names.js';
+import { declarationKey, inSourceOrder, unionOf } from './type-order.js';
 
 const { TypeFlags, SymbolFlags, ElementFlags } = ts;
 const MAX_DEPTH = 100;
 const ABSENT = TypeFlags.Undefined | TypeFlags.Void;
-/** The order of a union's members. Text comes last, so that query text is first tried as something narrower. */
-const KIND_ORDER = [
-  'literal',
-  'boolean',
-  'number',
-  'date',
-  'file',
-  'tuple',
-  'array',
-  'ref',
-  'object',
-  'string',
-  'null',
-];
 
 export function membersOf(type: ts.Type): readonly ts.Type[] {
   return type.isUnion() ? type.types : [type];
@@ -36,40 +23,12 @@ export function mayBeUndefined(type: ts.Type): boolean {
   return membersOf(type).some(({ flags }) => flags & ABSENT);
 }
 
-/** The checker orders a union by when it first met each member, which any unrelated file can change. */
-function orderKey(type: TypeModel, depth = 0): string {
-  const rank = String(KIND_ORDER.indexOf(type.kind) + 1).padStart(2, '0');
-  if (type.kind === 'literal')
-    return `${rank}${typeof type.value}${String(type.value).padStart(typeof type.value === 'number' ? 24 : 0)}`;
-  if (depth > 3) return rank;
-  const inner = (part: TypeModel): string => orderKey(part, depth + 1);
-  if (type.kind === 'ref') return `${rank}${type.definition.name ?? ''} ${inner(type.definition.type)}`;
-  if (type.kind === 'object')
-    return rank + type.properties.map(({ name, type: held }) => `${name}:${inner(held)}`).join();
-  if (type.kind === 'array') return rank + inner(type.item);
-  if (type.kind === 'tuple') return rank + type.items.map(inner).join();
-  if (type.kind === 'union') return rank + type.members.map(inner).join();
-  return rank + ('rules' in type ? JSON.stringify(type.rules) : '');
+function mayBeNull(type: ts.Type): boolean {
+  return membersOf(type).some(({ flags }) => flags & TypeFlags.Null);
 }
 
-function unionOf(members: readonly TypeModel[]): TypeModel {
-  const flat = members.flatMap((member) => (member.kind === 'union' ? member.members : [member]));
-  const byKey = new Map(
-    flat.map((member) => [
-      ('rules' in member && member.kind !== 'array') || member.kind === 'null' ? orderKey(member) : member,
-      member,
-    ]),
-  );
-  const [only, ...others] = sortedBy(byKey.values(), orderKey);
-  if (only === undefined) return unusable('JSON cannot carry (undefined)');
-  return others.length === 0 ? only : { kind: 'union', members: [only, ...others] };
-}
-
-/** Where it is declared, for a mapped type may list its properties in the order of a union. */
-function declarationKey(symbol: ts.Symbol): string {
-  const declaration = symbol.declarations?.[0];
-  if (declaration === undefined) return `~${symbol.name}`;
-  return `${basename(declaration.getSourceFile().fileName)}\0${String(declaration.pos).padStart(9, '0')}${symbol.name}`;
+function typeNodeOf(declaration: ts.Declaration): ts.TypeNode | undefined {
+  return (declaration as { type?: ts.TypeNode }).type;
 }
 
 /** Reads the checker's resolved types into the model. What cannot be checked at run time becomes `unusable`. */
@@ -79,32 +38,72 @@ export class TypeReader {
 
   readonly #checker: ts.TypeChecker;
   readonly #diagnostics: Diagnostics;
-  readonly #definitions = new Map<ts.Type, Definition>();
+  readonly #hints: Hints;
+  /** By type, then by the mark of the tags that are written in it. */
+  readonly #definitions = new Map<ts.Type, Map<string, Definition>>();
   /** The definitions that something has referred to. */
   readonly #referred = new Set<Definition>();
+  /** The arrays and unions that are being read, with the way to read them again. */
+  readonly #open = new Map<Definition, () => TypeModel>();
+  readonly #searched = new Set<ts.Node>();
+  /** Grows whenever written tags find their type, which is how one that never does is noticed. */
+  #followed = 0;
   #depth = 0;
   #overflowed = false;
 
   constructor(checker: ts.TypeChecker, diagnostics: Diagnostics) {
     this.#checker = checker;
     this.#diagnostics = diagnostics;
+    this.#hints = new Hints(checker);
   }
 
   /** Reads a type, less `undefined`. `written` is where it stands in the source, if that is known. */
   read(type: ts.Type, written?: ts.TypeNode): TypeModel {
+    return this.#read(type, writtenAs(written));
+  }
+
+  /** Reads what `Response<T>` is given, or one property of what `Request<T>` is, with the tags written there. */
+  readArgument(type: ts.Type, generic: ts.TypeNode | undefined, property?: ts.Symbol): TypeModel {
+    const argument = this.#hints.argumentOf(writtenAs(generic));
+    if (property !== undefined) {
+      const [read] = this.#readProperty(property, this.#hints.scopeWithin(argument), undefined);
+      return read?.type ?? this.#read(type, undefined);
+    }
+    return this.#read(type, argument && this.#hints.standsFor(argument, type) ? argument : undefined);
+  }
+
+  #read(type: ts.Type, written: Written | undefined): TypeModel {
     if (this.#depth === 0) this.#overflowed = false;
     // Once too deep, every branch gives up: a type that grows at each level may also branch at each.
     this.#overflowed ||= this.#depth > MAX_DEPTH;
     if (this.#overflowed) return unusable(`expands without end, or is nested more than ${MAX_DEPTH} levels deep`);
+    const ownAlias = type.aliasSymbol?.declarations?.find(ts.isTypeAliasDeclaration);
+    const hint = this.#hints.follow(written ?? (ownAlias?.typeParameters ? undefined : writtenAs(ownAlias?.type)));
+    const followed = this.#followed;
     this.#depth++;
-    const hint = hintOf(written, this.#checker);
     let model = this.#readShape(type, hint);
     this.#depth--;
-    const ownAlias = type.aliasSymbol?.declarations?.find(ts.isTypeAliasDeclaration);
-    for (const alias of new Set([...hint.aliases, ...(ownAlias ? [ownAlias] : [])])) {
-      model = applyTags(model, docCommentOf(alias).tags, this.#faultsIn(alias));
+    if (this.#followed === followed && this.#hints.markOf(hint.end) !== '' && resolved(model).kind !== 'unusable')
+      this.#reportLost(written ?? hint.end);
+    for (const carrier of new Set([...hint.carriers, ...(ownAlias ? [ownAlias] : [])])) {
+      this.#searchOnce(carrier);
+      if (hasTags(carrier)) this.#followed++;
+      // A definition has the tags of its own alias already.
+      if (carrier !== ownAlias || model.kind !== 'ref') model = this.#withTagsOf(carrier, model);
     }
     return model;
+  }
+
+  #reportLost(written: Written | undefined): void {
+    if (written === undefined || this.#overflowed) return;
+    const message = 'the tags written in this type cannot be followed to the values that they are for';
+    const remedy = 'Write the resulting type out, or use a type with no tags here.';
+    this.#faultsIn(written.node).report('badTag', positionOf(written.node), message, { remedy });
+  }
+
+  #searchOnce(node: ts.Node): void {
+    if (!this.#searched.has(node) && !isThirdParty(node)) reportStrayTags(node, this.#diagnostics);
+    this.#searched.add(node);
   }
 
   /** A user cannot mend the comments of a package. */
@@ -112,75 +111,92 @@ export class TypeReader {
     return isThirdParty(node) ? new Diagnostics() : this.#diagnostics;
   }
 
+  #withTagsOf(node: ts.Node, model: TypeModel, faults = this.#faultsIn(node)): TypeModel {
+    return applyTags(hasTags(node) ? this.#unfolded(model) : model, docCommentOf(node).tags, faults);
+  }
+
+  /** A tag inside a recursive type may be on that very type, which is not whole yet. */
+  #unfolded(model: TypeModel): TypeModel {
+    if (model.kind === 'union') return unionOf(model.members.map((member) => this.#unfolded(member)));
+    return (model.kind === 'ref' && this.#open.get(model.definition)?.()) || model;
+  }
+
   #readShape(type: ts.Type, hint: Hint): TypeModel {
+    const { end } = hint;
+    const isObject = type.flags & TypeFlags.Object && !isList(type, this.#checker);
+    const within = isObject || isSpeltOut(end) ? undefined : this.#hints.findWithin(end, type);
+    if (within !== undefined) return this.#read(type, within);
+
     const isNullish = ({ flags }: ts.Type): boolean => (flags & (ABSENT | TypeFlags.Null)) !== 0;
     if (type.isUnion() && type.types.some(isNullish)) {
       const present = type.types.every(isNullish) ? [] : [this.#checker.getNonNullableType(type)];
-      const nulls = type.types.filter(({ flags }) => flags & TypeFlags.Null);
+      const nulls: TypeModel[] = mayBeNull(type) ? [{ kind: 'null' }] : [];
       // A recursive union, such as a JSON value, must meet itself again under the name that it has with null.
-      const isNamedWithNull = nulls.length > 0 && type.aliasSymbol !== undefined && present[0]?.isUnion();
-      const read = (): TypeModel =>
-        unionOf([...present, ...nulls].flatMap((member) => this.#readBranches(member, hint)));
-      return isNamedWithNull ? this.#define(type, hint, () => this.#readUnion(type, hint)) : read();
+      if (nulls.length > 0 && type.aliasSymbol !== undefined && present[0]?.isUnion())
+        return this.#define(type, hint, () => this.#readUnion(type, hint));
+      const inner = end !== undefined && ts.isUnionTypeNode(end.node) ? { ...hint, alias: undefined } : hint;
+      const read = (member: ts.Type): TypeModel[] =>
+        this.#readBranches(member, hint) ?? [this.#readShape(member, inner)];
+      return unionOf([...present.flatMap(read), ...nulls]);
     }
-    const branches = type.isUnion() ? [] : branchNodes(hint, type, this.#checker);
-    if (branches.length > 0) return unionOf(branches.map((branch) => this.read(type, branch)));
+    const branches = type.isUnion() ? undefined : this.#readBranches(type, hint);
+    if (branches !== undefined) return unionOf(branches);
     return (
       readScalar(type, this.#checker) ??
-      this.#readBrand(type) ??
+      this.#readBrand(type, hint) ??
       this.#define(type, hint, () => this.#readComposite(type, hint))
     );
   }
 
-  #readBranches(member: ts.Type, hint: Hint): TypeModel[] {
-    const branches = branchNodes(hint, member, this.#checker);
-    if (branches.length > 0) return branches.map((branch) => this.read(member, branch));
-    const isWrittenUnion = hint.node !== undefined && ts.isUnionTypeNode(hint.node);
-    return [this.#readShape(member, isWrittenUnion ? { ...hint, aliases: [] } : hint)];
+  #readBranches(member: ts.Type, hint: Hint): TypeModel[] | undefined {
+    const branches = this.#hints.branchesFor(hint, member);
+    return branches.length === 0 ? undefined : branches.map(({ type, written }) => this.#read(type, written));
   }
 
   /** `string & { brand }` is a string at run time. */
-  #readBrand(type: ts.Type): TypeModel | undefined {
+  #readBrand(type: ts.Type, { end }: Hint): TypeModel | undefined {
     if (!type.isIntersection()) return undefined;
+    const checker = this.#checker;
     const base = type.types.find(
-      (part) =>
-        readScalar(part, this.#checker) !== undefined ||
-        this.#checker.isArrayType(part) ||
-        this.#checker.isTupleType(part),
+      (part) => readScalar(part, checker) !== undefined || checker.isArrayType(part) || checker.isTupleType(part),
     );
-    const model = base && this.read(base);
+    const model = base && this.#read(base, this.#hints.findWithin(end, base));
     return model?.kind === 'string' || model?.kind === 'number' || model?.kind === 'literal'
       ? { ...model, nominal: true }
       : model;
   }
 
   /** Reads a type once. It stays a definition if it has a name or properties, or turns out to hold itself. */
-  #define(type: ts.Type, hint: Hint, readBody: () => TypeModel): TypeModel {
-    const known = this.#definitions.get(type);
+  #define(type: ts.Type, hint: Hint, readShape: () => TypeModel): TypeModel {
+    const mark = this.#hints.markOf(hint.end);
+    const variants = this.#definitions.get(type) ?? new Map<string, Definition>();
+    const known = variants.get(mark);
+    const isObject = !type.isUnion() && !isList(type, this.#checker);
+    // An object's properties answer for their own tags.
+    if (mark !== '' && (known !== undefined || isObject)) this.#followed++;
     if (known !== undefined) {
       this.#referred.add(known);
       return { kind: 'ref', definition: known };
     }
-    const alias = hint.aliases.at(-1);
-    const named = nameOf(type, this.#checker) ?? (alias && { name: alias.name.text, declaration: alias });
-    const comment = named && docCommentOf(named.declaration);
+    const own = nameOf(type, this.#checker);
+    const named = own ?? (hint.alias && { name: hint.alias.name.text, declaration: hint.alias });
     const definition: Definition = {
-      name: named?.name,
+      name: own && mark !== '' ? withWrittenArguments(own, hint, this.#hints) : named?.name,
       module: named?.declaration.getSourceFile().fileName,
-      description: comment?.description,
+      description: named && docCommentOf(named.declaration).description,
       type: { kind: 'unknown' },
     };
-    this.#definitions.set(type, definition);
+    const declaration = type.aliasSymbol?.declarations?.[0] ?? own?.declaration;
+    const readBody = (): TypeModel => (declaration ? this.#withTagsOf(declaration, readShape()) : readShape());
+    this.#definitions.set(type, variants.set(mark, definition));
+    if (!isObject) this.#open.set(definition, readBody);
     definition.type = readBody();
-    if (named && comment && !ts.isTypeAliasDeclaration(named.declaration)) {
-      applyTags(definition.type, comment.tags, this.#faultsIn(named.declaration));
-    }
+    this.#open.delete(definition);
     const { type: body } = definition;
     const hasProperties = body.kind === 'object' && body.properties.length > 0;
-    const isNamed =
-      nameOf(type, this.#checker) !== undefined && ['union', 'array', 'tuple', 'object'].includes(body.kind);
+    const isNamed = own !== undefined && ['union', 'array', 'tuple', 'object'].includes(body.kind);
     if (hasProperties || isNamed || this.#referred.has(definition)) return { kind: 'ref', definition };
-    this.#definitions.delete(type);
+    variants.delete(mark);
     return body;
   }
 
@@ -191,11 +207,11 @@ export class TypeReader {
       return { kind: 'object', properties: [], extra: { value: { kind: 'unknown' }, keyPattern: undefined } };
     }
     if (checker.isTupleType(type)) return this.#readTuple(type as ts.TupleTypeReference, hint);
-    const item = checker.isArrayLikeType(type) ? type.getNumberIndexType() : undefined;
+    const item = isList(type, checker) ? type.getNumberIndexType() : undefined;
     if (item !== undefined) {
       // `[]` is inferred as never[], and the only such array is the empty one.
       if (item.flags & TypeFlags.Never) return { kind: 'tuple', items: [], required: 0 };
-      return { kind: 'array', item: this.#readItem(item, itemNode(hint)), rules: {} };
+      return { kind: 'array', item: this.#readItem(item, this.#hints.itemOf(hint, item)), rules: {} };
     }
     if (type.getCallSignatures().length > 0 || type.getConstructSignatures().length > 0) {
       const model: TypeModel = { kind: 'function', text: checker.typeToString(type) };
@@ -206,13 +222,15 @@ export class TypeReader {
     const [signature] = toJson === undefined ? [] : checker.getTypeOfSymbol(toJson).getCallSignatures();
     if (signature !== undefined)
       return { kind: 'toJSON', name: checker.typeToString(type), result: this.read(signature.getReturnType()) };
-    return this.#unresolvedBase(type) ?? this.#readObject(type, hint);
+    // Its properties are asked for first, since that is when the checker resolves a mapped type.
+    type.getProperties();
+    return unresolvedBase(type, checker) ?? this.#readObject(type, hint);
   }
 
-  #readItem(type: ts.Type, written: ts.TypeNode | undefined): TypeModel {
+  #readItem(type: ts.Type, written: Written | undefined): TypeModel {
     return mayBeUndefined(type)
       ? unusable('may be undefined, which a JSON array cannot hold')
-      : this.read(type, written);
+      : this.#read(type, written);
   }
 
   #readUnion(type: ts.UnionType, hint: Hint): TypeModel {
@@ -220,79 +238,68 @@ export class TypeReader {
     const isBoolean = ({ flags }: ts.Type): boolean => (flags & TypeFlags.BooleanLiteral) !== 0;
     const hasBothBooleans = present.filter(isBoolean).length === 2;
     const others = present.filter((member) => !(hasBothBooleans && isBoolean(member)));
-    const models = others.flatMap((member) => {
-      const branches = branchNodes(hint, member, this.#checker);
-      return branches.length === 0 ? [this.read(member)] : branches.map((branch) => this.read(member, branch));
-    });
+    const isWritten = hint.end !== undefined && ts.isUnionTypeNode(hint.end.node);
+    const models = inSourceOrder(others, this.#checker).flatMap(
+      (member) =>
+        this.#readBranches(member, hint) ??
+        this.#read(member, isWritten ? undefined : this.#hints.findWithin(hint.end, member)),
+    );
     return unionOf(hasBothBooleans ? [...models, { kind: 'boolean' }] : models);
   }
 
-  #readTuple(type: ts.TupleTypeReference, hint: Hint): TypeModel {
+  #readTuple(type: ts.TupleTypeReference, { end }: Hint): TypeModel {
     const { elementFlags } = type.target;
     const types = this.#checker.getTypeArguments(type);
-    const nodes = hint.node !== undefined && ts.isTupleTypeNode(hint.node) ? hint.node.elements : [];
+    const nodes = end !== undefined && ts.isTupleTypeNode(end.node) ? end.node.elements : [];
     const restAt = elementFlags.findIndex((flags) => flags & ElementFlags.Variable);
     if (restAt !== -1 && restAt !== elementFlags.length - 1)
       return unusable('is a tuple with items after its rest element');
     const items = elementFlags.map((flags, index) => {
-      const node = nodes.length === elementFlags.length ? nodes[index] : undefined;
-      if (flags & ElementFlags.Optional) return this.read(types[index] as ts.Type, node);
-      return this.#readItem(
-        types[index] as ts.Type,
-        index === restAt ? itemNode(node ? hintOf(node, this.#checker) : NO_HINT) : node,
-      );
+      const item = types[index] as ts.Type;
+      const written = nodes.length === elementFlags.length ? writtenAs(nodes[index], end?.scope) : undefined;
+      if (flags & ElementFlags.Optional) return this.#read(item, written);
+      return this.#readItem(item, index === restAt ? this.#hints.itemOf(this.#hints.follow(written), item) : written);
     });
     const rest = restAt === -1 ? undefined : items.pop();
     return { kind: 'tuple', items, required: type.target.minLength, rest };
   }
 
-  /** The checker passes over a base type that it cannot find, and its properties would go unchecked. */
-  #unresolvedBase(type: ts.Type): TypeModel | undefined {
-    for (const declaration of type.symbol?.declarations ?? []) {
-      if (!ts.isInterfaceDeclaration(declaration) && !ts.isClassDeclaration(declaration)) continue;
-      const clause = declaration.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword);
-      for (const base of clause?.types ?? []) {
-        const baseType = this.#checker.getTypeAtLocation(base);
-        if (baseType.flags & TypeFlags.Any) return unusable(`extends ${base.getText()}, which cannot be resolved`);
-        const inherited = baseType.symbol === type.symbol ? undefined : this.#unresolvedBase(baseType);
-        if (inherited !== undefined) return inherited;
-      }
-    }
-    return type.isIntersection() ? type.types.map((part) => this.#unresolvedBase(part)).find(Boolean) : undefined;
-  }
-
-  #readObject(type: ts.Type, hint: Hint): ObjectModel {
-    const properties: Property[] = [];
-    let behaviour: string | undefined;
-    for (const symbol of sortedBy(this.#checker.getPropertiesOfType(type), declarationKey)) {
-      // A key that is a symbol is a brand, or at least nothing that JSON has.
-      if (String(symbol.escapedName).startsWith('__@')) continue;
-      const declaration = symbol.valueDeclaration;
-      const isHidden =
-        declaration && ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.NonPublicAccessibilityModifier;
-      const isMethod =
-        symbol.flags & SymbolFlags.Method &&
-        (declaration === undefined || !ts.isMethodSignature(declaration) || isThirdParty(declaration));
-      if (isHidden || symbol.name.startsWith('#') || (isMethod && !(symbol.flags & SymbolFlags.Optional)))
-        behaviour ??= symbol.name;
-      else properties.push(...this.#readProperty(symbol));
-    }
+  #readObject(type: ts.Type, { end }: Hint): ObjectModel {
+    const scope = this.#hints.scopeWithin(end, type);
+    // A key that is a symbol is a brand, or at least nothing that JSON has.
+    const symbols = sortedBy(type.getProperties(), declarationKey).filter(
+      ({ escapedName }) => !String(escapedName).startsWith('__@'),
+    );
+    const properties = symbols.flatMap((symbol) => (isBehaviour(symbol) ? [] : this.#readProperty(symbol, scope, end)));
+    const behaviour = symbols.find(isBehaviour)?.name;
     const index = this.#checker
       .getIndexInfosOfType(type)
       .find(({ keyType }) => !(keyType.flags & TypeFlags.ESSymbolLike));
-    const hasValues = index !== undefined && !(index.type.flags & TypeFlags.Never);
-    const extra = hasValues
-      ? {
-          value: this.read(index.type, index.declaration?.type ?? itemNode(hint)),
-          keyPattern: patternOf(index.keyType),
-        }
-      : undefined;
+    if (index === undefined || index.type.flags & TypeFlags.Never) return { kind: 'object', properties, behaviour };
+
+    const { declaration } = index;
+    const mapping = end !== undefined && ts.isMappedTypeNode(end.node) ? end.node : undefined;
+    const key =
+      writtenAs(declaration?.parameters[0]?.type, scope) ?? writtenAs(mapping?.typeParameter.constraint, end?.scope);
+    if (this.#hints.markOf(key) !== '') this.#reportLost(key && this.#hints.asGiven(key));
+    const written = writtenAs(declaration?.type, scope) ?? this.#valuesOf(end, index.type);
+    const value = this.#read(index.type, written);
+    const extra = {
+      value: declaration ? this.#withTagsOf(declaration, value) : value,
+      keyPattern: patternOf(index.keyType),
+    };
     return { kind: 'object', properties, extra, behaviour };
   }
 
-  #readProperty(symbol: ts.Symbol): Property[] {
-    const checker = this.#checker;
-    const declared = checker.getTypeOfSymbol(symbol);
+  /** Where the values of a mapped type, such as a `Record`, are written. */
+  #valuesOf(end: Written | undefined, type: ts.Type): Written | undefined {
+    const template = end && ts.isMappedTypeNode(end.node) ? writtenAs(end.node.type, end.scope) : undefined;
+    return template && this.#hints.standsFor(template, type) ? template : this.#hints.findWithin(end, type);
+  }
+
+  #readProperty(symbol: ts.Symbol, scope: Scope, owner: Written | undefined): Property[] {
+    const hints = this.#hints;
+    const declared = this.#checker.getTypeOfSymbol(symbol);
     const optional =
       (symbol.flags & SymbolFlags.Optional) !== 0 ||
       (declared.flags & TypeFlags.Unknown) !== 0 ||
@@ -300,26 +307,45 @@ export class TypeReader {
     // `a?: never`, as in an exclusive union, declares that there is no such property.
     if (optional && membersOf(declared).every(({ flags }) => flags & (ABSENT | TypeFlags.Never))) return [];
 
-    const declarations = symbol.declarations ?? [];
-    const first = declarations[0] as (ts.Declaration & { type?: ts.TypeNode; questionToken?: ts.Node }) | undefined;
+    const declarations = declarationsOf(symbol, scope, hints);
+    const [first] = declarations;
+    for (const { parent } of declarations) if (!ts.isObjectLiteralExpression(parent)) this.#searchOnce(parent);
+    const sources = declarations.flatMap((node) =>
+      ts.isFunctionLike(node) ? [] : (writtenAs(typeNodeOf(node), scope) ?? []),
+    );
+    const source = sources.find((candidate) => hints.markOf(candidate) !== '') ?? sources[0];
     // A mapped type keeps the declarations of its source, though it may give the property another type.
-    const writtenType = first?.type && !ts.isFunctionLike(first) ? checker.getTypeFromTypeNode(first.type) : undefined;
+    const isMapped = mappingOf(symbol) !== undefined;
     const isAsWritten =
-      writtenType !== undefined && checker.getNonNullableType(writtenType) === checker.getNonNullableType(declared);
-    const isRemapped = !isAsWritten && symbol.valueDeclaration === undefined;
-    const faults = first === undefined || isRemapped ? new Diagnostics() : this.#faultsIn(first);
-    const comments = declarations.map(docCommentOf);
-    const tags = comments.flatMap((comment) => comment.tags);
-    const read =
+      source !== undefined && ((!isMapped && sources.length === 1) || hints.standsFor(source, declared));
+    let written = isAsWritten ? source : hints.findWithin(hints.follow(source).end, declared);
+    if (first === undefined) written = this.#valuesOf(owner, declared);
+    // With `undefined` added, a named union would lose its name.
+    const bare = isAsWritten ? hints.typeOf(source) : declared;
+    const isSame =
+      this.#checker.getNonNullableType(bare) === this.#checker.getNonNullableType(declared) &&
+      mayBeNull(bare) === mayBeNull(declared);
+
+    let type =
       symbol.name === '__proto__'
         ? unusable('cannot be set safely under that name')
-        : this.read(declared, isAsWritten ? first?.type : undefined);
-    const type = applyTags(read, tags, faults);
+        : this.#read(isSame ? bare : declared, written);
+    const isRetyped = isMapped && source !== undefined && !isAsWritten;
+    const faults = first === undefined || isRetyped ? new Diagnostics() : this.#faultsIn(first);
+    for (const declaration of declarations) type = this.#withTagsOf(declaration, type, faults);
 
+    const comments = declarations.map(docCommentOf);
+    const tags = comments.flatMap((comment) => comment.tags);
+    const aliasTags = hints
+      .follow(written)
+      .carriers.filter(ts.isTypeAliasDeclaration)
+      .flatMap((alias) => docCommentOf(alias).tags);
     // Under Partial<T>, as in a PATCH, a property that is left out must stay out, not be reset to its default.
-    const madeOptional = optional && symbol.valueDeclaration === undefined && first?.questionToken === undefined;
+    const madeOptional = isMadeOptional(symbol);
     const defaultTag =
-      madeOptional || resolved(type).kind === 'unusable' ? undefined : tags.find(({ name }) => name === 'default');
+      madeOptional || resolved(type).kind === 'unusable'
+        ? undefined
+        : [...tags, ...aliasTags].find(({ name }) => name === 'default');
     const claimTag =
       first !== undefined && isThirdParty(first) ? undefined : tags.find(({ name }) => CLAIM_TAGS.includes(name));
     return [
@@ -331,7 +357,7 @@ export class TypeReader {
         description: comments.find(({ description }) => description !== undefined)?.description,
         deprecated: tags.some(({ name }) => name === 'deprecated'),
         claimTag,
-        ...(defaultTag && readDefault(defaultTag, type, faults)),
+        ...(defaultTag && readDefault(defaultTag, this.#unfolded(type), faults)),
       },
     ];
   }

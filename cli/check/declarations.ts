@@ -13,6 +13,7 @@ import type { Route } from '../model/config.js';
 import { capturesOf, formatPattern } from '../model/pattern.js';
 import {
   alternativesOf,
+  contains,
   describeType,
   OPTION_FORMATS,
   partsOf,
@@ -105,6 +106,14 @@ function checkFields(kind: InputKind, { type, at }: Input, diagnostics: Diagnost
   }
 }
 
+/** A multipart body is named fields, so no request could fit a file that stands under no name. */
+function checkFiles({ type, at }: Input, diagnostics: Diagnostics): void {
+  const unnamed = alternativesOf(type).filter((choice) => resolved(choice).kind !== 'object');
+  if (!unnamed.some((choice) => contains(choice, ({ kind }) => kind === 'file'))) return;
+  const remedy = 'Declare body: { file: File }. For a body that is itself a file, use req.bytes() or req.stream().';
+  diagnostics.report('badDeclaration', at, 'a file must be a property of the body', { remedy });
+}
+
 function checkAgainstRoute(
   { call, reference }: Step,
   route: Route,
@@ -150,7 +159,8 @@ export function checkDeclarations(model: AppModel, diagnostics: Diagnostics): vo
       const input = inputs[kind];
       if (input === undefined) continue;
       checkTravel(input.type, kind, input.at, seen.get(kind) as Set<TypeModel>, diagnostics);
-      if (kind !== 'body') checkFields(kind, input, diagnostics);
+      if (kind === 'body') checkFiles(input, diagnostics);
+      else checkFields(kind, input, diagnostics);
     }
     if (sends !== undefined) checkTravel(sends, 'response', at, seen.get('response') as Set<TypeModel>, diagnostics);
   }

@@ -1,5 +1,5 @@
-import { formatPath, type InputIssue, MAX_ISSUES, ValidationError } from '../core/errors.js';
-import { parseJson } from '../core/parse.js';
+import { formatPath, HttpError, type InputIssue, MAX_ISSUES, ValidationError } from '../core/errors.js';
+import { MAX_DEPTH, parseJson } from '../core/parse.js';
 import { FORMATS, isDateTime } from './formats.js';
 import { type Fields, isFields, numberedItems, textToBoolean, textToDateTime, textToNumber } from './text.js';
 
@@ -147,6 +147,8 @@ export class Check {
 
   /** An object, without going into it. In a form it may come as JSON text, which is how OpenAPI tools send it. */
   fieldsOf(value: unknown, key: Key): Fields | undefined {
+    // JSON text in a form may hold more JSON text, so no one parse bounds the depth.
+    if (this.#keys.length > MAX_DEPTH) throw new HttpError(400, `A field is nested more than ${MAX_DEPTH} levels deep`);
     let fields = value;
     try {
       if (this.#notation === 'form' && this.#text(value)?.startsWith('{')) fields = parseJson(value as string);

@@ -16,6 +16,14 @@ export interface BodyOptions {
   readonly multipart?: (bytes: Uint8Array, contentType: string) => Promise<Entries>;
 }
 
+/** The requests in which a function was given `undefined` for an optional query or body. */
+const sawNothing = new WeakSet<Request>();
+
+function leftOut(req: Request): undefined {
+  sawNothing.add(req);
+  return undefined;
+}
+
 export function readParams(req: Request, validator: Validator): unknown {
   const fields: Fields = {};
   for (const name in req.captures) fields[name] = unescapeSegment(req.captures[name] as string);
@@ -24,7 +32,7 @@ export function readParams(req: Request, validator: Validator): unknown {
 
 export function readQuery(req: Request, validator: Validator, options?: { readonly optional?: boolean }): unknown {
   const query = queryOf(req.uri);
-  if (query === '' && options?.optional) return undefined;
+  if (query === '' && options?.optional) return leftOut(req);
   return validate(validator, gatherFields(parseFields(query, null, 'The query'), false), 'query', 'text');
 }
 
@@ -56,7 +64,7 @@ async function readForm(
 }
 
 function parseBody(req: Request, bytes: Uint8Array, validator: Validator, options: BodyOptions | undefined): unknown {
-  if (bytes.length === 0 && options?.optional) return undefined;
+  if (bytes.length === 0 && options?.optional) return leftOut(req);
   const contentType = req.headers.get('content-type');
   if (contentType === 'application/json' || isJson(mediaTypeOf(contentType))) {
     return validate(validator, parseJson(decodeText(bytes, contentType)), 'body');
@@ -84,8 +92,14 @@ export function withInputs<Declared extends Request>(req: Request, res: Response
   if (res.hooks !== undefined) {
     // Hooks run last-added first, so those of earlier functions get their own inputs back.
     const { claims, params, query, body } = req;
-    const earlier = Object.entries({ claims, params, query, body }).filter(([, value]) => value !== undefined);
-    if (earlier.length > 0) res.beforeSend(() => setInputs(req, Object.fromEntries(earlier)));
+    if (
+      claims !== undefined ||
+      params !== undefined ||
+      query !== undefined ||
+      body !== undefined ||
+      sawNothing.has(req)
+    )
+      res.beforeSend(() => setInputs(req, { claims, params, query, body }));
   }
   setInputs(req, inputs);
   return req as Declared;

@@ -28,7 +28,7 @@ export function textToBoolean(text: string): boolean | undefined {
 
 /** A date input sends a day alone, and a "+" that was not escaped arrives as a space. */
 export function textToDateTime(text: string): string {
-  return text.length === 10 ? `${text}T00:00:00Z` : text.replace(/(?<=:\d\d(\.\d+)?) (?=\d\d:?\d\d$)/, '+');
+  return text.length === 10 ? `${text}T00:00:00Z` : text.replace(/(:\d\d(?:\.\d+)?) (?=\d\d:?\d\d$)/, '$1+');
 }
 
 export function isFields(value: unknown): value is Fields {

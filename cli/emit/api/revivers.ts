@@ -1,5 +1,6 @@
-import { alternativesOf, contains, type TypeModel } from '../../model/types.js';
-import { discriminate, withoutNull } from '../../model/unions.js';
+import { alternativesOf, contains, propertiesOf, resolved, type TypeModel } from '../../model/types.js';
+import { discriminate, unionOrOnly, withoutNull } from '../../model/unions.js';
+import { sortedBy } from '../../text.js';
 import { access, type Line, literal, quote, when } from '../code.js';
 import type { SourceModule } from '../source-module.js';
 import type { Catalog } from '../typed/catalog.js';
@@ -61,10 +62,15 @@ export class Revivers extends TypeFunctions {
       case 'object': {
         const named = type.properties.filter((property) => hasDates(property.type));
         const lines = named.flatMap(({ name, type: held }) =>
-          when(`${quote(name)} in fields`, [revive(held, access('fields', name))]),
+          when(name in Object.prototype ? `Object.keys(fields).includes(${quote(name)})` : `${quote(name)} in fields`, [
+            this.assignment('fields', name, `${this.functionFor(held)}(${access('fields', name)})`),
+          ]),
         );
-        if (type.extra && hasDates(type.extra.value))
-          lines.push(...when('const key of Object.keys(fields)', [revive(type.extra.value, 'fields[key]')], 'for'));
+        if (type.extra && hasDates(type.extra.value)) {
+          const isOther = type.properties.map(({ name }) => `key !== ${quote(name)}`).join(' && ');
+          const each = [revive(type.extra.value, 'fields[key]')];
+          lines.push(...when('const key of Object.keys(fields)', isOther ? when(isOther, each) : each, 'for'));
+        }
         return [...NOT_AN_OBJECT, ...lines, 'return fields;'];
       }
       default:
@@ -72,14 +78,36 @@ export class Revivers extends TypeFunctions {
     }
   }
 
+  /** The members with dates, each once and in one order, so that a recursive union meets itself again. */
+  #distinct(types: readonly TypeModel[]): TypeModel[] {
+    const members = types.flatMap(alternativesOf).filter(hasDates);
+    const byKey = new Map(members.map((member) => [this.catalog.keyOf(member), member]));
+    return sortedBy(byKey, ([key]) => key).map(([, member]) => member);
+  }
+
+  /** All objects as one, and all arrays. A pass for each would take exponential time over a recursive union. */
+  #merged(type: TypeModel): TypeModel[] {
+    const members = this.#distinct([type]);
+    const objects = members.map(resolved).filter((member) => member.kind === 'object');
+    const arrays = members.map(resolved).filter((member) => member.kind === 'array');
+    const anyOf = (types: readonly TypeModel[]): TypeModel => unionOrOnly(this.#distinct(types));
+    const values = objects.flatMap(({ extra }) => extra?.value ?? []);
+    const object: TypeModel = {
+      kind: 'object',
+      properties: propertiesOf(unionOrOnly(objects)).map((property) => ({ ...property, type: anyOf([property.type]) })),
+      extra: values.length > 0 ? { value: anyOf(values), keyPattern: undefined } : undefined,
+    };
+    const array: TypeModel = { kind: 'array', item: anyOf(arrays.map(({ item }) => item)), rules: {} };
+    const isAlone = (member: TypeModel): boolean =>
+      ({ object: objects, array: arrays })[resolved(member).kind as string]?.[1] === undefined;
+    return [...members.filter(isAlone), ...(objects.length > 1 ? [object] : []), ...(arrays.length > 1 ? [array] : [])];
+  }
+
   #union(type: TypeModel): Line[] {
     const discriminated = discriminate(type);
     if (discriminated === undefined) {
-      return [
-        `return ${alternativesOf(type)
-          .filter(hasDates)
-          .reduce((code, member) => `${this.functionFor(member)}(${code})`, 'value')};`,
-      ];
+      const members = this.#merged(type);
+      return [`return ${members.reduce((code, member) => `${this.functionFor(member)}(${code})`, 'value')};`];
     }
     const arms = discriminated.cases
       .filter((choice) => hasDates(choice.type))

@@ -10,7 +10,7 @@ export type Direction = 'in' | 'out';
 
 /** The globals and exports of client.ts, which a user's type of the same name must not hide. */
 const RESERVED =
-  `AbortSignal ApiError Blob Call CallOptions Client ClientOptions Date Error File FormData Headers PathValue
+  `AbortSignal ApiError Blob Call CallOptions Client ClientOptions Date Error File FormData Headers NonNullable
   Problem Record Request RequestInit Response ReturnType TypeError URLSearchParams`.split(/\s+/);
 
 function hasDefault(type: TypeModel): boolean {
@@ -111,10 +111,16 @@ export class Catalog {
 
   /** Whether a definition is referred to by name in documents, rather than written out where it stands. */
   isNamed(definition: Definition): boolean {
-    return (
-      definition.name !== undefined ||
-      contains(definition.type, (type) => type.kind === 'ref' && type.definition === definition)
-    );
+    const seen = new Set<TypeModel>();
+    // A circle that passes through a named type is closed by that name.
+    const leadsBack = (type: TypeModel): boolean => {
+      if (seen.has(type) || (type.kind === 'ref' && type.definition.name !== undefined)) return false;
+      seen.add(type);
+      return (
+        (type.kind === 'ref' && type.definition === definition) || partsOf(type).some((part) => leadsBack(part.type))
+      );
+    };
+    return definition.name !== undefined || leadsBack(definition.type);
   }
 
   /** A name for any type, not yet unique: `User`, `UserList`, or the place where it stands. */
@@ -131,6 +137,9 @@ export class Catalog {
 
   /** The same for types that can share a generated function. */
   keyOf(type: TypeModel): string {
-    return JSON.stringify(type, (key, value) => (key === 'definition' ? this.definitionName(value) : value));
+    return JSON.stringify(type, (key, value) => {
+      if (key === 'at') return undefined;
+      return key === 'definition' && this.#definitions.has(value) ? this.definitionName(value) : value;
+    });
   }
 }

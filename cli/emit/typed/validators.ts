@@ -11,7 +11,7 @@ import {
 } from '../../model/types.js';
 import { discriminate, groupedMembers, literalsOf, withoutNull } from '../../model/unions.js';
 import { plural } from '../../text.js';
-import { access, enclose, jsonCode, type Line, literal, member, quote, usedParameters, when } from '../code.js';
+import { enclose, jsonCode, type Line, literal, member, quote, usedParameters, when } from '../code.js';
 import { camelCase, Identifiers, pascalCase } from '../identifiers.js';
 import type { SourceModule } from '../source-module.js';
 import type { Catalog } from './catalog.js';
@@ -165,9 +165,7 @@ export class Validators extends TypeFunctions {
     );
     const additions = fields
       .filter(({ isAlwaysThere }) => !isAlwaysThere)
-      .flatMap(({ property, name }) =>
-        when(`${name} !== undefined`, [`${access('output', property.name)} = ${name};`]),
-      );
+      .flatMap(({ property, name }) => when(`${name} !== undefined`, [this.assignment('output', property.name, name)]));
     if (extra !== undefined) {
       const keys = this.otherKeys(
         'input',
