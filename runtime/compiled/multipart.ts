@@ -16,12 +16,18 @@ export function readMultipart(bytes: Uint8Array, contentType: string): Promise<E
     const overLimit = (limit: string) => (): void => reject(new HttpError(413, `The body has more than ${limit}`));
     if (!/;\s*boundary\s*=/i.test(contentType)) throw new HttpError(400, 'The multipart Content-Type has no boundary');
 
+    const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     const parts: { name: string; read: () => unknown }[] = [];
     try {
       // A field's size has no limit of its own, since the parser would meet one by cutting the text short.
       const limits = { parts: MAX_FIELDS, files: MAX_FILES, fieldSize: Infinity, headerSize: MAX_PART_HEAD };
       const parser = new Busboy({ headers: { 'content-type': contentType }, limits });
-      parser.on('field', (name, value) => parts.push({ name, read: () => value }));
+      parser.on('field', (name, value) => {
+        // The parser puts U+FFFD for bytes that it cannot read. Text that was sent with one stands in the body as it is.
+        if (value.includes('\ufffd') && !body.includes(value))
+          reject(new HttpError(400, 'A multipart field is not valid UTF-8'));
+        parts.push({ name, read: () => value });
+      });
       parser.on('file', (name, stream, filename, _encoding, type) => {
         const chunks: Buffer[] = [];
         stream.on('data', (chunk: Buffer) => chunks.push(chunk)).on('error', malformed);
@@ -37,7 +43,7 @@ export function readMultipart(bytes: Uint8Array, contentType: string): Promise<E
         const entries = parts.map(({ name, read }) => [name, read()] as const);
         resolve(entries.filter(([name, value]) => typeof name === 'string' && value !== undefined));
       });
-      parser.end(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+      parser.end(body);
     } catch (error) {
       malformed(error);
     }

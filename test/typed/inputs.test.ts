@@ -152,6 +152,16 @@ t.test('multipart', async (t) => {
     ['cut short in a file', id + file, MALFORMED],
     ['cut short in a field', file + id, MALFORMED],
     ['cut short in a head', `${id}--x\r\nContent-Disp`, MALFORMED],
+    [
+      'a field in Latin-1',
+      Buffer.from(`${part('name="a"', 'Zoë')}--x--`, 'latin1'),
+      '400 A multipart field is not valid UTF-8',
+    ],
+    [
+      'a true U+FFFD',
+      `${part('name="a"', 'Zo\ufffd')}${id}${file}--x--`,
+      { id: 3, name: 'a.txt', text: 'hi', more: 0 },
+    ],
     ['no parts', 'hello', MALFORMED],
     ['too many parts', `${id.repeat(1001)}--x--`, '413 The body has more than 1000 parts'],
     ['too many files', `${file.repeat(101)}--x--`, '413 The body has more than 100 files'],

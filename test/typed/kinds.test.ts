@@ -43,7 +43,7 @@ interface UserTable {
 
 const types = {
   primitives: '{ s: string; n: number; b: boolean; z: null }',
-  literals: "{ v: 'a' | 1 | true; id: `user-${number}` }",
+  literals: `{ v: 'a' | 1 | true; id: \`user-\${number}\` }`,
   enums: '{ colour: Colour; level: Level }',
   nullable: '{ flag: boolean | null; note?: string }',
   dates: '{ at: Date | null }',

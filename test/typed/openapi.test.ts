@@ -44,7 +44,7 @@ t.test('generated validators and Ajv agree on random values of random types', as
     ['2', 2],
     ['unknown', 1, {}],
     ['Date', '2024-02-29T10:00:00Z', '2023-02-29T10:00:00Z', '2024-01-01t00:00:00.5+02:00', '2024-01-01T00:00:00'],
-    ['`id-${number}`', 'id-1', 'id-'],
+    [`\`id-\${number}\``, 'id-1', 'id-'],
     ['Short', 'ab', '😀😀', '😀', 'abcd'],
     ['Code', 'AB', 'ab'],
     ['Count', 1, 3, 0, 4, 1.5],

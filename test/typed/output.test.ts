@@ -45,9 +45,9 @@ t.test('each output can be turned off, and its file goes', async (t) => {
 });
 
 t.test('hostile text stays text, and awkward names become legal ones', async (t) => {
-  const text = 'a\'b"c`d\\e${f}*/\n\u2028{{g}}';
+  const text = `a'b"c\`d\\e\${f}*/\n\u2028{{g}}`;
   const quoted = JSON.stringify(text).replace('\u2028', '\\u2028');
-  const description = 'Ends *\\/ with `${x}` \\ \'" {{y}}';
+  const description = `Ends *\\/ with \`\${x}\` \\ '" {{y}}`;
   const module = (type) => `${IMPORTS}${type}
 export default (req: Request<{ body: Item }>, res: Response<Item>): Outcome => res.finishJson(req.body);`;
   const { directory, url } = await serveFiles(t, {

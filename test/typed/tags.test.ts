@@ -176,7 +176,7 @@ t.test('what cannot be checked stops generation', async (t) => {
     ['Grows<Email>', /expands without end/],
     ['File', 'a file must be a property of the body'],
     ['Record<Email, 1>', LOST],
-    ['{ v: `to:${Email}` }', LOST],
+    [`{ v: \`to:\${Email}\` }`, LOST],
     ['{ v: string /** @minLength 1 */ }', '@minLength stands in front of nothing'],
     ['{ v: string; /** @minLength 1 */ }', '@minLength stands in front of nothing'],
     ['{ v: string; /** @minLength 1 */\n w: string }', '@minLength stands after a property'],
