@@ -4,6 +4,7 @@ import { ts } from 'ts-morph';
 import { type Diagnostics, within } from '../diagnostics/diagnostics.js';
 import { nearest, suggest } from '../diagnostics/suggest.js';
 import { builtInNames } from '../load/built-ins.js';
+import { findFile, isFile, isPath, SOURCE_FILE } from '../load/find-file.js';
 import type { Export } from '../model/app.js';
 import type { Reference } from '../model/config.js';
 import { manifest, RUNTIME_ROOT } from '../package-files.js';
@@ -12,23 +13,6 @@ import { manifest, RUNTIME_ROOT } from '../package-files.js';
 export interface Module extends Omit<Export, 'name'> {
   /** The file that holds its types. */
   readonly typesFile: string;
-}
-
-const EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs'];
-const SOURCE_FILE = /\.[cm]?[jt]sx?$/;
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-  } catch {
-    return false;
-  }
-}
-
-function findFile(path: string): string | undefined {
-  const exact = SOURCE_FILE.test(path) ? [path.replace(/\.([cm]?)js(x?)$/, '.$1ts$2'), path] : [];
-  const completed = [path, join(path, 'index')].flatMap((base) => EXTENSIONS.map((extension) => base + extension));
-  return [...exact, ...completed].find(isFile);
 }
 
 function fileModule(path: string): Module {
@@ -87,7 +71,7 @@ export class ModuleResolver {
       const typesFile = join(RUNTIME_ROOT, 'middleware', `${module}.d.ts`);
       return { module: `${manifest.name}/middleware/${module}`, from: 'built-in', typesFile };
     }
-    if (/^\.\.?(\/|$)/.test(module) || isAbsolute(module)) {
+    if (isPath(module)) {
       const path = findFile(resolve(directory, module));
       return path === undefined ? undefined : fileModule(path);
     }

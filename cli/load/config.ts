@@ -88,7 +88,7 @@ function readRoot(node: YamlNode, tree: RouteTree, diagnostics: Diagnostics): Co
 
 /** Reads routes.yaml and the files that it includes. There is a config whenever the first file parses. */
 export function loadConfig(path: string, diagnostics: Diagnostics): { config: Config | undefined; files: string[] } {
-  const tree = new RouteTree(builtInNames(), diagnostics);
+  const tree = new RouteTree(dirname(path), builtInNames(), diagnostics);
   const config = tree.withFile(path, undefined, (node) => readRoot(node, tree, diagnostics));
   return { config, files: [...tree.files] };
 }

@@ -27,6 +27,15 @@ class OverLimit extends Error {
 
 const TOO_DEEP = `the file is nested more than ${MAX_NESTING} levels deep`;
 
+// Text pasted from a web page or a chat has these. They look like spaces, and to YAML they are letters.
+const SPECIAL_SPACE = '[\\u00a0\\u2000-\\u200b\\u202f\\u3000]';
+const SPECIAL_INDENT = new RegExp(`^[ -]*${SPECIAL_SPACE}`);
+const SPECIAL_AFTER_COLON = new RegExp(`^[^#]*?:${SPECIAL_SPACE}`);
+const BAD_INDENT = {
+  message: 'this line is indented with a no-break or other special space',
+  remedy: 'Indent with plain spaces.',
+};
+
 /** Drives the parser by hand, to stop at the limit rather than at the end of the stack. */
 function parseDocuments(text: string): Document.Parsed[] {
   const parser = new Parser();
@@ -53,14 +62,13 @@ function explain(error: YAMLError, line: string): { message: string; remedy?: st
       remedy: `Quote it: "${variable}".`,
     };
   }
+  if (line.startsWith('```')) return { message: 'this is a Markdown fence, not YAML', remedy: 'Remove the line.' };
   if (error.code === 'BAD_SCALAR_START') {
     return { message: 'unquoted text cannot start with this character', remedy: 'Put the value in quotes.' };
   }
-  if (/^ *[\u00a0\u2000-\u200b\u3000]/.test(line)) {
-    return {
-      message: 'this line is indented with a no-break or other special space',
-      remedy: 'Indent with plain spaces.',
-    };
+  if (SPECIAL_INDENT.test(line)) return BAD_INDENT;
+  if (SPECIAL_AFTER_COLON.test(line)) {
+    return { message: 'a no-break or other special space follows the colon', remedy: 'Type a plain space there.' };
   }
   if (error.code === 'MULTILINE_IMPLICIT_KEY' && !/:(\s|$)/.test(line)) {
     return {
@@ -98,8 +106,8 @@ interface Measured {
 }
 
 class TreeBuilder {
-  /** The hole that such an alias leaves would only cause misleading faults further on. */
-  hasLooseAlias = false;
+  /** Set if the tree is not the one that was meant, and so would only cause misleading faults further on. */
+  isMisshapen = false;
   readonly #anchors = new Map<string, Measured>();
   readonly #source: Source;
   readonly #diagnostics: Diagnostics;
@@ -118,7 +126,7 @@ class TreeBuilder {
     if (isAlias(parsed)) {
       const anchored = this.#anchors.get(parsed.source);
       const remedy = 'Define the anchor above its first use, or quote text that starts with *.';
-      this.hasLooseAlias ||= !anchored;
+      this.isMisshapen ||= !anchored;
       if (!anchored)
         this.#diagnostics.report('yamlSyntax', at, `YAML reads *${parsed.source} as an alias, but it has no anchor`, {
           remedy,
@@ -163,6 +171,11 @@ class TreeBuilder {
         this.#diagnostics.report('yamlSyntax', key.at, 'a key must be text', { remedy: 'Put it in quotes.' });
         continue;
       }
+      // Trimmed, such a key would pass for one of an outer level.
+      if (SPECIAL_INDENT.test(key.at.source.text.slice(key.at.start, key.at.end))) {
+        this.#diagnostics.report('yamlSyntax', key.at, BAD_INDENT.message, BAD_INDENT);
+        this.isMisshapen = true;
+      }
       const text = key.text.trim();
       const first = entries.get(text);
       if (text === '<<') {
@@ -204,7 +217,7 @@ export function parseYaml(source: Source, diagnostics: Diagnostics): { node: Yam
     }
     const builder = new TreeBuilder(source, diagnostics);
     const tree = builder.build(first.contents, at(0));
-    return builder.hasLooseAlias ? undefined : tree;
+    return builder.isMisshapen ? undefined : tree;
   } catch (error) {
     if (!(error instanceof OverLimit)) throw error;
     return diagnostics.report('overLimit', at(error.offset), error.message);

@@ -59,7 +59,8 @@ function readLiteral(raw: string): string {
   if (raw.includes('}')) throw new PatternError('this "}" closes nothing');
   if (/%00|\0/.test(raw)) throw new PatternError('a path cannot hold NUL');
   try {
-    return decodeURIComponent(raw);
+    // Keyboards and links give composed accents, whatever an editor saved. Escapes can still spell the other form.
+    return decodeURIComponent(raw.normalize('NFC'));
   } catch {
     throw new PatternError('the path has a broken percent escape', 'Write a percent sign as %25.');
   }

@@ -1,6 +1,9 @@
+import { dirname, resolve } from 'node:path';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import type { Reference } from '../model/config.js';
 import { describeNode, isEmpty, type YamlNode, type YamlScalar } from '../model/yaml.js';
+import { portablePath } from '../text.js';
+import { findFile, isPath, SOURCE_FILE } from './find-file.js';
 
 /** Whether text has the form of a reference to a module, rather than being a bare word. */
 export function looksLikeReference(text: string): boolean {
@@ -53,4 +56,15 @@ export function readReference(node: YamlNode | undefined, diagnostics: Diagnosti
     });
   }
   return fromScalar(entry.key, isEmpty(entry.value) ? undefined : entry.value, diagnostics);
+}
+
+/** The shortest way to write a reference in a file of `directory`, wherever and however it was written. */
+export function spellingFrom(directory: string, { at, module, exportName }: Reference): string {
+  const member = exportName === undefined ? '' : `#${exportName}`;
+  if (!isPath(module)) return module + member;
+  const written = resolve(dirname(at.source.path), module);
+  const file = findFile(written);
+  const shortened = file === undefined ? [] : [dirname(file), file.replace(SOURCE_FILE, '')];
+  const path = shortened.find((short) => findFile(short) === file) ?? file ?? written;
+  return portablePath(directory, path).replace(/^(?!\.\.(\/|$))/, './') + (exportName === 'default' ? '' : member);
 }

@@ -37,6 +37,7 @@ export class RouteTree {
   keepTrailingSlash = false;
 
   readonly #diagnostics: Diagnostics;
+  readonly #directory: string;
   readonly #builtIns: readonly string[];
   /** The files being read, outermost first. */
   readonly #open: string[] = [];
@@ -45,7 +46,9 @@ export class RouteTree {
   #filesRead = 0;
   #valuesRead = 0;
 
-  constructor(builtIns: readonly string[], diagnostics: Diagnostics) {
+  /** `directory` is the main file's. */
+  constructor(directory: string, builtIns: readonly string[], diagnostics: Diagnostics) {
+    this.#directory = directory;
     this.#builtIns = builtIns;
     this.#diagnostics = diagnostics;
   }
@@ -108,7 +111,7 @@ export class RouteTree {
     return {
       ...place,
       use: itemsOf(fields.use).flatMap((item) => readReference(item, this.#diagnostics) ?? []),
-      when: readWhen(fields.when, this.#diagnostics),
+      when: readWhen(fields.when, this.#directory, this.#diagnostics),
       maxBody: fields.maxBody,
     };
   }

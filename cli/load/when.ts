@@ -5,7 +5,7 @@ import { isEmpty, itemsOf, type YamlNode, type YamlScalar } from '../model/yaml.
 import { sortedBy } from '../text.js';
 import { readFields, readText } from './fields.js';
 import { EXTENSION_PREFIX, WHEN_KEYS } from './language.js';
-import { looksLikeReference, readReference } from './reference.js';
+import { looksLikeReference, readReference, spellingFrom } from './reference.js';
 
 function combine(kind: 'all' | 'any', conditions: readonly Condition[]): Condition[] {
   return conditions.length <= 1 ? [...conditions] : [{ kind, of: conditions }];
@@ -54,11 +54,13 @@ function readNamed(kind: 'header' | 'query', node: YamlNode, diagnostics: Diagno
   });
 }
 
-function readOne(node: YamlNode, diagnostics: Diagnostics): Condition[] {
-  if (node.kind === 'list') return readWhen(node, diagnostics);
+function readOne(node: YamlNode, directory: string, diagnostics: Diagnostics): Condition[] {
+  if (node.kind === 'list') return readWhen(node, directory, diagnostics);
   if (node.kind === 'scalar' || node.entries.some(({ key }) => looksLikeReference(key.text))) {
     const reference = readReference(node, diagnostics);
-    return reference === undefined ? [] : [{ kind: 'predicate', reference }];
+    return reference === undefined
+      ? []
+      : [{ kind: 'predicate', reference, spelling: spellingFrom(directory, reference) }];
   }
   for (const { key, value } of node.entries) {
     if (Object.hasOwn(WHEN_KEYS, key.text) && isEmpty(value)) nonEmpty(value, `when.${key.text}`, diagnostics);
@@ -82,15 +84,17 @@ function readOne(node: YamlNode, diagnostics: Diagnostics): Condition[] {
     conditions.push(
       ...combine(
         'any',
-        choices.flatMap((choice) => combine('all', readOne(choice, diagnostics))),
+        choices.flatMap((choice) => combine('all', readOne(choice, directory, diagnostics))),
       ),
     );
   }
-  for (const of of combine('all', readWhen(fields.not, diagnostics))) conditions.push({ kind: 'not', of });
+  for (const of of combine('all', readWhen(fields.not, directory, diagnostics))) conditions.push({ kind: 'not', of });
   return conditions;
 }
 
-/** Reads a `when` into conditions that must all hold. */
-export function readWhen(node: YamlNode | undefined, diagnostics: Diagnostics): Condition[] {
-  return node === undefined ? [] : nonEmpty(node, '"when"', diagnostics).flatMap((item) => readOne(item, diagnostics));
+/** Reads a `when` into conditions that must all hold. `directory` is the main file's. */
+export function readWhen(node: YamlNode | undefined, directory: string, diagnostics: Diagnostics): Condition[] {
+  return node === undefined
+    ? []
+    : nonEmpty(node, '"when"', diagnostics).flatMap((item) => readOne(item, directory, diagnostics));
 }

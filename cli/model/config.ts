@@ -22,7 +22,8 @@ export type Condition =
   | { readonly kind: 'header' | 'query'; readonly name: string; readonly value: YamlScalar | undefined }
   | { readonly kind: 'all' | 'any'; readonly of: readonly Condition[] }
   | { readonly kind: 'not'; readonly of: Condition }
-  | { readonly kind: 'predicate'; readonly reference: Reference };
+  /** `spelling` is the same for every way to write the path of one function, in whichever file. */
+  | { readonly kind: 'predicate'; readonly reference: Reference; readonly spelling: string };
 
 /** What routes and scopes have in common. */
 export interface Level {
@@ -111,16 +112,15 @@ export function formatCondition(condition: Condition): string {
     case 'not':
       return `not ${formatCondition(condition.of)}`;
     case 'predicate':
-      return (
-        condition.reference.text + (condition.reference.options ? ` ${plainText(condition.reference.options)}` : '')
-      );
+      return condition.spelling + (condition.reference.options ? ` ${plainText(condition.reference.options)}` : '');
   }
 }
 
 function plainText(node: YamlNode): string {
   if (node.kind === 'scalar') return JSON.stringify(node.text);
   if (node.kind === 'list') return `[${node.items.map(plainText).join(', ')}]`;
-  return `{ ${node.entries.map(({ key, value }) => `${key.text}: ${plainText(value)}`).join(', ')} }`;
+  const entries = node.entries.map(({ key, value }) => `${key.text}: ${plainText(value)}`);
+  return `{ ${entries.sort().join(', ')} }`;
 }
 
 /** Every condition on the way to a level, as sorted text. */
