@@ -46,7 +46,7 @@ t.test('the packed package starts a project that passes its tests, builds and an
   const [{ filename }] = JSON.parse(must(copy, 'npm', 'pack', '--json'));
 
   const directory = startProject(t, join(copy, filename));
-  t.strictSame(readdirSync(join(directory, 'node_modules/feather-http/dist')), ['cli', 'runtime']);
+  t.strictSame(readdirSync(join(directory, 'node_modules/feather-http/dist')), ['cli', 'runtime', 'schema.json']);
   must(directory, 'npm', 'install');
   t.match(must(directory, 'npm', 'test'), /pass [1-9]/);
   t.equal(must(directory, 'node_modules/.bin/tsc', '--noEmit'), '');
