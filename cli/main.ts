@@ -43,9 +43,15 @@ program
 
 program
   .command('routes')
-  .description('list the routes with their chains')
+  .description('list the routes with their chains, or explain one request')
+  .argument('[method]', 'the method of a request to explain, such as GET')
+  .argument('[path]', 'its path, such as /users/7')
   .option('--json', 'print JSON')
-  .action(async (_, command: Command) => (await import('./commands/routes.js')).runRoutes(command.optsWithGlobals()));
+  .action(async (method: string | undefined, path: string | undefined, _, command: Command) =>
+    (await import('./commands/routes.js')).runRoutes({ method, path }, command.optsWithGlobals(), (message) =>
+      command.error(`error: ${message}`),
+    ),
+  );
 
 // A reader that has had enough, as `head` does, is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,0 +1,92 @@
+import { formatPosition } from '../diagnostics/format.js';
+import { type AppModel, chainOf, INPUT_KINDS, type Input, type InputKind, type Step, tokenOf } from '../model/app.js';
+import { conditionsOf, type Level, lineageOf, type Route, type Scope } from '../model/config.js';
+import { formatPattern } from '../model/pattern.js';
+import { describeType, propertiesOf } from '../model/types.js';
+
+export interface RouteSummary {
+  readonly methods: readonly string[];
+  readonly path: string;
+  readonly name: string | undefined;
+  readonly token: 'required' | 'optional' | 'public';
+  readonly when: readonly string[];
+  /** Where its key stands. */
+  readonly at: string;
+}
+
+/** One function that a request runs. */
+export interface Call {
+  readonly role: 'early' | 'use' | 'handler' | 'onError';
+  readonly reference: string;
+  /** Where it is listed. */
+  readonly level: string;
+  /** Where it is declared: `file:line:column`, or `built-in`. */
+  readonly at: string;
+  /** What is checked just before it runs, in that order. */
+  readonly validates: readonly { readonly in: InputKind; readonly optional: boolean; readonly type: string }[];
+}
+
+export function summaryOf(model: AppModel, route: Route): RouteSummary {
+  const token = tokenOf(model, route);
+  return {
+    methods: route.methods,
+    path: formatPattern(route.segments),
+    name: route.name?.text,
+    token: token === 'none' ? 'public' : token,
+    when: conditionsOf(route),
+    at: formatPosition(route.at),
+  };
+}
+
+export function levelName(level: Level): string {
+  if (level.scope === undefined) return 'top level';
+  return 'handler' in level ? 'route' : `scope ${formatPattern(level.segments)}`;
+}
+
+function describeInput({ type }: Input): string {
+  const fields = propertiesOf(type).map((property) => {
+    const mayLack = property.optional || 'defaultValue' in property;
+    return `${property.name}${mayLack ? '?' : ''}: ${describeType(property.type)}`;
+  });
+  return fields.length === 0 ? describeType(type) : `{ ${fields.join(', ')} }`;
+}
+
+function callOf(step: Step, level: Level, role: Call['role']): Call {
+  const { at, inputs } = (role === 'early' && step.early) || step.call;
+  return {
+    role,
+    reference: step.reference.text,
+    level: levelName(level),
+    at: step.source.from === 'built-in' ? 'built-in' : formatPosition(at),
+    validates: INPUT_KINDS.flatMap((kind) => {
+      const input = inputs[kind];
+      return input === undefined ? [] : [{ in: kind, optional: input.optional, type: describeInput(input) }];
+    }),
+  };
+}
+
+function listedAt(model: AppModel, route: Route | undefined): { step: Step; level: Level }[] {
+  if (route !== undefined) return chainOf(model, route);
+  const level = model.config.root;
+  return level.use.map((reference) => ({ step: model.steps.get(reference) as Step, level }));
+}
+
+/** The `early` methods on the way to a route; with none, those of the top level. */
+export function earlyCalls(model: AppModel, route: Route | undefined): Call[] {
+  return listedAt(model, route).flatMap(({ step, level }) => (step.early ? [callOf(step, level, 'early')] : []));
+}
+
+/** What follows the `early` methods. */
+export function chainCalls(model: AppModel, route: Route | undefined): Call[] {
+  return listedAt(model, route).map(({ step, level }) =>
+    callOf(step, level, step.reference === route?.handler ? 'handler' : 'use'),
+  );
+}
+
+/** Who is asked about an error of a route's, nearest first. */
+export function errorCalls(model: AppModel, route: Route): Call[] {
+  return (lineageOf(route.scope) as Scope[]).reverse().flatMap((scope) => {
+    const step = scope.onError && model.steps.get(scope.onError);
+    return step === undefined ? [] : [callOf(step, scope, 'onError')];
+  });
+}
