@@ -29,9 +29,10 @@ export function newPackageJson(directory: string): PackageJson {
 export function completePackageJson(content: PackageJson, directory: string, hasTest: boolean): string[] {
   const wanted: Record<Section, Record<string, string>> = {
     scripts: {
+      dev: 'feather dev',
       generate: 'feather generate',
       build: 'feather build',
-      start: 'node dist/server.mjs',
+      start: 'node --env-file-if-exists=.env dist/server.mjs',
       ...(hasTest && { test: 'feather generate --check && tsx --test test/api.test.ts' }),
     },
     dependencies: { [manifest.name]: ownSource(directory) },

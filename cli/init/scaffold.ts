@@ -1,96 +1,109 @@
-import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { type Diagnostics, startOf } from '../diagnostics/diagnostics.js';
+import { randomBytes } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Diagnostics, startOf } from '../diagnostics/diagnostics.js';
 import { renderTemplate } from '../emit/templates.js';
+import { loadConfig } from '../load/config.js';
+import { manifest } from '../package-files.js';
+import { portablePath } from '../text.js';
+import { type Folder, newlineOf, upwardsFrom } from './folder.js';
+import { keepFormattersOff } from './formatters.js';
 import { completePackageJson, newPackageJson, type PackageJson } from './package-json.js';
 
 const SAMPLES = ['hello.ts', 'notes.ts', 'setup.ts'];
 
-/** Adds to a folder what a Feather project needs, and notes each thing done. Nothing that is there is lost. */
-export class Scaffold {
-  readonly done: string[] = [];
-  readonly #directory: string;
-  readonly #diagnostics: Diagnostics;
+export interface Scaffolded {
+  /** Whether it started a new route table. */
+  readonly isNew: boolean;
+  /** The command that starts `feather dev`. */
+  readonly dev: string;
+}
 
-  constructor(directory: string, diagnostics: Diagnostics) {
-    this.#directory = directory;
-    this.#diagnostics = diagnostics;
+function parsePackageJson(text: string): PackageJson | undefined {
+  try {
+    const content = JSON.parse(text.replace(/^\ufeff/, ''));
+    return content?.constructor === Object ? content : undefined;
+  } catch {
+    return undefined;
   }
+}
 
-  #has(name: string): boolean {
-    return existsSync(join(this.#directory, name));
+function writePackageJson(folder: Folder, hasTest: boolean, diagnostics: Diagnostics): PackageJson | undefined {
+  const text = folder.read('package.json');
+  const content = text === undefined ? newPackageJson(folder.path) : parsePackageJson(text);
+  if (content === undefined) {
+    const at = startOf(join(folder.path, 'package.json'), text);
+    const remedy = 'Mend it, then run "feather init" again.';
+    return diagnostics.report('unreadableFile', at, 'package.json is not a valid JSON object', { remedy });
   }
+  const added = completePackageJson(content, folder.path, hasTest);
+  const json = `${JSON.stringify(content, null, /^[ \t]+/m.exec(text ?? '')?.[0] ?? 2)}\n`;
+  if (text === undefined || added.length === 0) folder.create('package.json', json);
+  else folder.extend('package.json', json.replaceAll('\n', newlineOf(text)), added.join(', '));
+  return content;
+}
 
-  #read(name: string): string {
-    return readFileSync(join(this.#directory, name), 'utf8');
+/** The first folder in which none of the samples' names is taken. */
+function freeSourceFolder(folder: Folder): string {
+  for (let attempt = 0; ; attempt++) {
+    const source = attempt === 0 ? 'src' : `src/api${attempt === 1 ? '' : attempt}`;
+    if (!SAMPLES.some((name) => folder.has(`${source}/${name}`))) return source;
   }
+}
 
-  /** Says whether it made the file. */
-  #create(name: string, text: string): boolean {
-    const path = join(this.#directory, name);
-    if (this.#has(name)) {
-      this.done.push(`kept     ${name}`);
-      return false;
-    }
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text, { flag: 'wx' });
-    this.done.push(`created  ${name}`);
-    return true;
-  }
+function isWorkspaceRoot(directory: string): boolean {
+  const path = join(directory, 'package.json');
+  return existsSync(path) && parsePackageJson(readFileSync(path, 'utf8'))?.workspaces !== undefined;
+}
 
-  #ignore(name: string, entries: readonly string[]): void {
-    const text = this.#has(name) ? this.#read(name) : undefined;
-    const bare = (entry: string): string => entry.trim().replace(/^\/|\/$/g, '');
-    const missing = entries.filter((entry) => !text?.split('\n').some((line) => bare(line) === bare(entry)));
-    if (text === undefined || missing.length === 0) {
-      this.#create(name, `${entries.join('\n')}\n`);
-      return;
-    }
-    const newline = text.includes('\r\n') ? '\r\n' : '\n';
-    const lead = text === '' || text.endsWith('\n') ? '' : newline;
-    appendFileSync(join(this.#directory, name), lead + missing.join(newline) + newline);
-    this.done.push(`added    ${missing.join(', ')} to ${name}`);
-  }
+/** The comment that shows an editor the schema. In a workspace, the package is installed at the root. */
+function schemaComment(folder: Folder): string {
+  const installed = join('node_modules', manifest.name);
+  const home = folder.has(installed) ? undefined : upwardsFrom(folder.path).find(isWorkspaceRoot);
+  const schema = join(home ?? folder.path, installed, manifest.exports['./schema.json'] as string);
+  return `# yaml-language-server: $schema=${portablePath(folder.path, schema).replace(/^(?!\.)/, './')}`;
+}
 
-  #packageJson(hasTest: boolean): void {
-    const path = join(this.#directory, 'package.json');
-    const text = this.#has('package.json') ? this.#read('package.json') : undefined;
-    let content: PackageJson;
-    try {
-      content = text === undefined ? newPackageJson(this.#directory) : JSON.parse(text.replace(/^\ufeff/, ''));
-    } catch {
-      const remedy = 'Mend it, then run "feather init" again.';
-      this.#diagnostics.report('unreadableFile', startOf(path, text), 'package.json is not valid JSON', { remedy });
-      return;
-    }
-    const added = completePackageJson(content, this.#directory, hasTest);
-    const json = `${JSON.stringify(content, null, /^[ \t]+/m.exec(text ?? '')?.[0] ?? 2)}\n`;
-    if (text === undefined || added.length === 0) {
-      this.#create('package.json', json);
-      return;
-    }
-    writeFileSync(path, text.includes('\r\n') ? json.replaceAll('\n', '\r\n') : json);
-    this.done.push(`added    ${added.join(', ')} to package.json`);
+function addSchemaComment(folder: Folder, name: string): void {
+  const bytes = readFileSync(join(folder.path, name));
+  const text = bytes.toString();
+  if (text.replaceAll('\0', '').includes('yaml-language-server:')) {
+    folder.say('kept', name);
+  } else if (text.includes('\0')) {
+    folder.say('note', `${name} is not UTF-8: for help in editors, start it with "${schemaComment(folder)}"`);
+  } else {
+    const start = text.startsWith('\ufeff') ? Buffer.byteLength('\ufeff') : 0;
+    const line = Buffer.from(schemaComment(folder) + newlineOf(text));
+    folder.extend(
+      name,
+      Buffer.concat([bytes.subarray(0, start), line, bytes.subarray(start)]),
+      'the schema for editors',
+    );
   }
+}
 
-  /** The first folder in which none of the samples' names is taken. */
-  #freeSourceFolder(): string {
-    for (let attempt = 0; ; attempt++) {
-      const folder = attempt === 0 ? 'src' : `src/api${attempt === 1 ? '' : attempt}`;
-      if (!SAMPLES.some((name) => this.#has(`${folder}/${name}`))) return folder;
-    }
+/** Adds to a folder what a Feather project needs. */
+export function scaffold(folder: Folder, diagnostics: Diagnostics): Scaffolded {
+  const existing = ['routes.yaml', 'routes.yml'].find((name) => folder.has(name));
+  const isNew = existing === undefined;
+  if (isNew) {
+    const source = freeSourceFolder(folder);
+    folder.create('routes.yaml', renderTemplate('init/routes.yaml', { source, schema: schemaComment(folder) }));
+    for (const name of SAMPLES) folder.create(`${source}/${name}`, renderTemplate(`init/${name}`, {}));
+  } else {
+    addSchemaComment(folder, existing);
   }
+  const hasTest = isNew && folder.create('test/api.test.ts', renderTemplate('init/api.test.ts', {}));
 
-  /** Says whether it started a new route table. */
-  write(): boolean {
-    const existing = ['routes.yaml', 'routes.yml'].find((name) => this.#has(name));
-    const source = this.#freeSourceFolder();
-    const isNew = this.#create(existing ?? 'routes.yaml', renderTemplate('init/routes.yaml', { source }));
-    for (const name of isNew ? SAMPLES : []) this.#create(`${source}/${name}`, renderTemplate(`init/${name}`, {}));
-    const hasTest = isNew && this.#create('test/api.test.ts', renderTemplate('init/api.test.ts', {}));
-    this.#create('tsconfig.json', renderTemplate('init/tsconfig.json', {}));
-    this.#packageJson(hasTest);
-    this.#ignore('.gitignore', ['node_modules/', 'dist/', '.env']);
-    return isNew;
-  }
+  // Faults in an existing table are for `generate` to tell.
+  const output = loadConfig(join(folder.path, existing ?? 'routes.yaml'), new Diagnostics()).config?.output;
+  const included = output === undefined ? 'generated' : portablePath(folder.path, output) || '.';
+  folder.create('tsconfig.json', renderTemplate('init/tsconfig.json', { output: JSON.stringify(included) }));
+  const scripts = writePackageJson(folder, hasTest, diagnostics)?.scripts;
+  // In this order, so that the secret is never there to be committed.
+  folder.ignore('.gitignore', ['node_modules/', 'dist/', '.env']);
+  folder.create('.env', renderTemplate('init/env', { secret: randomBytes(32).toString('hex') }), 0o600);
+  if (output !== undefined) keepFormattersOff(folder, output);
+  else folder.say('note', `${existing} cannot be read: once it is mended, run "feather init" again`);
+  return { isNew, dev: scripts?.dev?.includes('feather dev') ? 'npm run dev' : 'npx feather dev' };
 }
