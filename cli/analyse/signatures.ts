@@ -10,12 +10,13 @@ import { mayBeUndefined, membersOf, type TypeReader } from './type-reader.js';
 const { TypeFlags } = ts;
 
 export type RuntimeTypes = Record<'Request' | 'Response' | 'AppContext', ts.Type>;
-type Argument = keyof RuntimeTypes | 'error';
+type Argument = keyof RuntimeTypes | 'error' | 'WebSocket';
 
 const CHAIN: readonly Argument[] = ['Request', 'Response', 'AppContext'];
 const ARGUMENTS: Record<Role, readonly Argument[]> = {
   use: CHAIN,
   handler: CHAIN,
+  socket: ['Request', 'WebSocket', 'AppContext'],
   onError: ['error', ...CHAIN],
   setup: ['AppContext'],
   predicate: ['Request'],
@@ -24,6 +25,7 @@ const ARGUMENTS: Record<Role, readonly Argument[]> = {
 export const EXPECTED: Record<Role, string> = {
   use: '(req: Request, res: Response, ctx: AppContext) => Outcome',
   handler: '(req: Request, res: Response, ctx: AppContext) => Outcome | void',
+  socket: '(req: Request, socket: WebSocket, ctx: AppContext) => void',
   onError: '(error: unknown, req: Request, res: Response, ctx: AppContext) => Outcome',
   setup: '(ctx: AppContext) => void',
   predicate: '(req: Request) => boolean',
@@ -102,7 +104,7 @@ export class SignatureReader {
     if (misfit !== undefined) return misfit;
 
     const inputs = this.#readInputs(parameters[given.indexOf('Request')], at);
-    if (Object.keys(inputs).length > 0 && role !== 'use' && role !== 'handler') {
+    if (Object.keys(inputs).length > 0 && !['use', 'handler', 'socket'].includes(role)) {
       const remedy = 'Only a handler or a middleware can declare inputs. Use a plain Request here.';
       return { fault: 'badDeclaration', problem: 'declares inputs, which are not read for it', remedy };
     }
@@ -138,7 +140,9 @@ export class SignatureReader {
         return {
           fault: 'wrongSignature',
           problem,
-          remedy: isGlobalNamesake ? `Import ${argument} from "feather-http".` : undefined,
+          remedy: isGlobalNamesake
+            ? `Import ${argument} from "feather-http${argument === 'WebSocket' ? '/websocket' : ''}".`
+            : undefined,
         };
       }
     }
@@ -149,6 +153,9 @@ export class SignatureReader {
     if (declared.flags & (TypeFlags.Any | TypeFlags.Unknown)) return true;
     const type = this.#checker.getNonNullableType(declared);
     if (argument === 'error') return type.symbol?.name === 'Error';
+    // The platform's own WebSocket has no `ping`.
+    if (argument === 'WebSocket')
+      return type.getProperty('ping') !== undefined && type.getProperty('terminate') !== undefined;
     const actual = this.#runtime[argument];
     const marker = { Request: '~inputs', Response: '~sends', AppContext: undefined }[argument];
     if (marker === undefined || type.getProperty(marker) === undefined)
@@ -163,7 +170,7 @@ export class SignatureReader {
   }
 
   #checkResult(type: ts.Type, isAsync: boolean, role: Role): Misfit | undefined {
-    if (role === 'setup' || type.flags & (TypeFlags.Any | TypeFlags.Never)) return undefined;
+    if (role === 'setup' || role === 'socket' || type.flags & (TypeFlags.Any | TypeFlags.Never)) return undefined;
     const wrong = (what: ts.Type, remedy?: string): Misfit => ({
       fault: 'wrongSignature',
       problem: `returns ${this.#checker.typeToString(what)}`,

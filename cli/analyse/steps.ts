@@ -147,7 +147,7 @@ export class StepReader {
       return { fault: 'wrongSignature', problem };
     }
     if (isMisfit(call)) return call;
-    const early = role === 'use' || role === 'handler' ? readMethod('early', 'use') : undefined;
+    const early = ['use', 'handler', 'socket'].includes(role) ? readMethod('early', 'use') : undefined;
     const setup = readMethod('setup', 'setup');
     if (isMisfit(early)) return early;
     if (isMisfit(setup)) return setup;

@@ -138,7 +138,7 @@ function checkAgainstRoute(
   if (
     body?.optional === false &&
     route.methods.length > 0 &&
-    route.methods.every((method) => method === 'GET' || method === 'HEAD')
+    route.methods.every((method) => ['GET', 'HEAD', 'WS'].includes(method))
   ) {
     diagnostics.report('badDeclaration', route.at, `${shown} has no body, which ${reference.text} declares`, {
       remedy: 'Use another method, or declare "query" instead.',

@@ -72,14 +72,18 @@ export function callOf(
   callee: string,
   signature: Signature,
   level: Level,
-  { locals = new Identifiers(), leading = [] }: { locals?: Identifiers; leading?: readonly string[] } = {},
+  {
+    locals = new Identifiers(),
+    leading = [],
+    second = 'res',
+  }: { locals?: Identifiers; leading?: readonly string[]; second?: string } = {},
 ): Call {
   const { file, names, serializers } = context;
   const appContext = `app.${names.context(level)}`;
   const { lines, members } = readInputs(context, signature, appContext, locals);
   const req = members.length === 0 ? 'req' : `${file.use('withInputs')}(req, res, ${enclose('{', members)})`;
   const serializer = signature.sends && file.useSibling('serializers', serializers.functionFor(signature.sends, true));
-  const res = serializer === undefined ? 'res' : `${file.use('sending')}(res, ${serializer})`;
+  const res = serializer === undefined ? second : `${file.use('sending')}(res, ${serializer})`;
   const given = [...leading, req, res, appContext].slice(0, signature.arity);
   const list =
     callee.length + given.join(', ').length > 85

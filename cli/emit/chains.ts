@@ -5,6 +5,7 @@ import { type ChainContext, calleeOf, callOf, instanceOf } from './calls.js';
 import { type Line, quote, render, usedParameters, when } from './code.js';
 import { addCondition } from './conditions.js';
 import { Identifiers } from './identifiers.js';
+import { RUNTIME } from './source-module.js';
 
 const CHAIN_PARAMETERS = ['flow', 'req', 'res', 'app'];
 
@@ -33,6 +34,18 @@ function stepBody(context: ChainContext, step: Step, level: Level, locals: Ident
     lines: [...before, ...(isHandler ? [`flow.finish(${code});`] : when(`flow.stops(${code})`, ['return;']))],
     isAsync,
   };
+}
+
+/** The inputs are read before the upgrade, and the handler is called after it. */
+function socketBody(context: ChainContext, step: Step, route: Route, locals: Identifiers): Body {
+  const signature = { ...step.call, isAsync: false };
+  const { before, code, isAsync } = callOf(context, calleeOf(context, step), signature, route, {
+    locals,
+    second: 'socket',
+  });
+  const upgrade = context.file.use('upgrade', `${RUNTIME}/websocket`);
+  const opening = `flow.finish(${upgrade}(req, res, app.${context.names.context(route)}, (${signature.arity > 1 ? 'socket' : ''}) =>`;
+  return { lines: [...before, opening, [`${code},`], '));'], isAsync };
 }
 
 function useBody(context: ChainContext, level: Level, locals = new Identifiers()): Body {
@@ -73,11 +86,14 @@ function runBody(context: ChainContext, route: Route): Body {
       : [{ lines: [`if (flow.enter(${context.names.level(scope)})) {`, lines, '}'], isAsync }];
   });
   const locals = new Identifiers();
+  const handler = context.model.steps.get(route.handler) as Step;
   return joined([
     ...scopes,
     { lines: scopes.length === 0 ? [] : ['flow.admit();'], isAsync: false },
     useBody(context, route, locals),
-    stepBody(context, context.model.steps.get(route.handler) as Step, route, locals, true),
+    route.methods.includes('WS')
+      ? socketBody(context, handler, route, locals)
+      : stepBody(context, handler, route, locals, true),
   ]);
 }
 

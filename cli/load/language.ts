@@ -21,7 +21,7 @@ export type Shape =
 export type Keys = Readonly<Record<string, { readonly shape: Shape; readonly description: string }>>;
 
 // QUERY is newer than the oldest Node that Feather runs on, and a project must compile alike on all of them.
-export const METHODS: readonly string[] = [...new Set([...NODE_METHODS, 'QUERY', 'ANY'])];
+export const METHODS: readonly string[] = [...new Set([...NODE_METHODS, 'QUERY', 'ANY', 'WS'])];
 
 const LEVEL_KEYS = {
   use: { shape: 'references', description: 'Middleware, run in this order.' },

@@ -39,7 +39,15 @@ function readMethods(words: readonly string[], key: YamlScalar, diagnostics: Dia
       methods.add(method);
     }
   }
-  if (methods.has('ANY') && methods.size > 1) {
+  if (methods.has('WS') && methods.size > 1) {
+    const remedy = 'Give WS a key of its own.';
+    diagnostics.report(
+      'wrongShape',
+      key.at,
+      'the handler of a WS route takes a socket, so it can serve no other method',
+      { remedy },
+    );
+  } else if (methods.has('ANY') && methods.size > 1) {
     diagnostics.report('repeatedMethod', key.at, 'ANY already covers the other methods', {
       remedy: 'Write ANY alone.',
     });

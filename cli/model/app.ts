@@ -61,7 +61,7 @@ export interface Documentation {
   readonly statuses: readonly number[];
 }
 
-export type Role = 'use' | 'handler' | 'onError' | 'setup' | 'predicate';
+export type Role = 'use' | 'handler' | 'socket' | 'onError' | 'setup' | 'predicate';
 
 /** What a reference turned out to be. */
 export interface Step {

@@ -27,7 +27,10 @@ export function listingsOf(config: Config): Listing[] {
       ['setup', ['setup' in level ? level.setup : undefined]],
       ['predicate', predicates],
       ['use', level.use],
-      ['handler', ['handler' in level ? level.handler : undefined]],
+      [
+        'methods' in level && level.methods.includes('WS') ? 'socket' : 'handler',
+        ['handler' in level ? level.handler : undefined],
+      ],
       ['onError', ['onError' in level ? level.onError : undefined]],
     ];
     return byRole.flatMap(([role, references]) =>

@@ -18,10 +18,10 @@ export interface TrieNode {
   readonly rest: readonly Candidate[];
 }
 
-/** Lower is better: the method by name, then GET standing in for HEAD, then ANY. */
+/** Lower is better: the method by name, then GET standing in for HEAD or a handshake, then ANY. */
 function methodRank(route: Route, method: string): number | undefined {
   if (route.methods.includes(method)) return 0;
-  if (method === 'HEAD' && route.methods.includes('GET')) return 1;
+  if ((method === 'HEAD' || method === 'WS') && route.methods.includes('GET')) return 1;
   return route.methods.includes('ANY') ? 2 : undefined;
 }
 

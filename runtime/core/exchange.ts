@@ -28,6 +28,8 @@ export interface Exchange {
   readonly peer: Peer;
   /** The body's `Content-Length`, or 0. */
   readonly declaredLength: number;
+  /** Whether this is a WebSocket handshake whose connection can be taken over. */
+  readonly isHandshake?: boolean;
   /** The whole body if it has arrived, else its chunks. Called at most once. */
   body(): Uint8Array | AsyncIterable<Uint8Array>;
   /** Aborts if the client leaves before the response is complete. */

@@ -48,6 +48,8 @@ export class Response<T = unknown> {
   hooks: BeforeSendHook[] | undefined = undefined;
   /** @internal Writes what the running function declared that it sends. */
   serializer: ((value: unknown) => string) | undefined = undefined;
+  /** @internal Takes the connection over, if the status is still 101 when the response is sent. */
+  takeOver: (() => void) | undefined = undefined;
 
   #status = 200;
   #body: string | Uint8Array | Readable | undefined;
@@ -195,6 +197,14 @@ export class Response<T = unknown> {
     this.hooks ??= [];
     this.hooks.push(hook);
     return this;
+  }
+
+  /** @internal */
+  switchProtocols(takeOver: () => void): Outcome {
+    this.setBody(undefined, undefined);
+    this.#status = 101;
+    this.takeOver = takeOver;
+    return this.end();
   }
 
   /** @internal A `Content-Type` that the user set outranks the body's own. */

@@ -203,7 +203,7 @@ export class Flow<Wired> extends Router<Wired> implements Site {
     const res = this.#res;
     const isRetry = this.left !== undefined;
     if (program.slashes === 'redirect' && !isRetry && req.path.includes('//') && this.#redirects()) return undefined;
-    if (program.dispatch(this, req.method, req.path)) {
+    if (program.dispatch(this, this.method(), req.path)) {
       if (isRetry) res.reset();
       const route = this.#take();
       if (req.exchange.declaredLength > req.maxBody) throw tooLarge(req.maxBody);
@@ -242,9 +242,16 @@ export class Flow<Wired> extends Router<Wired> implements Site {
   }
 
   #refusesMethod(): boolean {
-    const { method, path } = this.req;
+    const method = this.method();
+    const { path } = this.req;
     // A route for this method whose `when` did not hold is a 404, not a 405.
-    const allowed = this.probe(method, path) === undefined ? this.allowedMethods() : [];
+    if (this.probe(method, path) !== undefined) return false;
+    if (method === 'GET' && this.program.methods.includes('WS') && this.probe('WS', path) !== undefined) {
+      this.#res.reset();
+      sendProblem(this.#res, 426, 'This path is for WebSocket connections');
+      return true;
+    }
+    const allowed = this.allowedMethods();
     if (allowed.length === 0) return false;
     this.#res.reset();
     this.#res.headers.set('allow', allowed.join(', '));

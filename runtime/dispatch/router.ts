@@ -36,9 +36,14 @@ export abstract class Router<Wired> {
     return level !== undefined && !this.probing && (this.left?.has(level) || this.#hasLeft(level.scope));
   }
 
+  /** @internal The method that routes are matched by. */
+  protected method(): string {
+    return this.req.exchange.isHandshake ? 'WS' : this.req.method;
+  }
+
   /** @internal The methods that have a route for the path. */
   allowedMethods(path: string = this.req.path): string[] {
-    const methods = this.program.methods.filter((method) => this.probe(method, path) !== undefined);
+    const methods = this.program.methods.filter((method) => method !== 'WS' && this.probe(method, path) !== undefined);
     return methods.length === 0 ? [] : [...new Set([...methods, 'OPTIONS'])].sort();
   }
 
@@ -55,7 +60,8 @@ export abstract class Router<Wired> {
 
   /** @internal The route whose `early` methods see this request. For a CORS preflight, the one it asks about. */
   protected routeForEarly(this: Router<Wired>): Route<Wired> | undefined {
-    const { method, path, headers } = this.req;
+    const { path, headers } = this.req;
+    const method = this.method();
     const asked = method === 'OPTIONS' ? headers.get('access-control-request-method') : null;
     if (asked === null && this.program.dispatch(this as Flow<Wired>, method, path)) return this.offered;
     // A refusal needs the headers of its neighbours too, or a browser cannot show it.
@@ -73,7 +79,7 @@ export abstract class Router<Wired> {
     const toggled = merged.endsWith('/') ? merged.slice(0, -1) || '/' : `${merged}/`;
     const spellings = [merged, toggled];
     const tidy =
-      spellings.find((raw) => this.probe(this.req.method, readPath(raw, true)) !== undefined) ??
+      spellings.find((raw) => this.probe(this.method(), readPath(raw, true)) !== undefined) ??
       spellings.find((raw) => this.allowedMethods(readPath(raw, true)).length > 0);
     if (tidy === undefined || tidy === sent) return undefined;
     const query = queryOf(this.req.uri);

@@ -61,7 +61,7 @@ export async function startApp<Wired>(
 
   const listen = async (address: Parameters<App['listen']>[0], binder: Binder): Promise<BoundAddress[]> => {
     if (closing !== undefined) throw new Error('This app has been closed. Call createApp() for another.');
-    gate ??= new Gate(settings, handle);
+    gate ??= new Gate(settings, handle, program.methods.includes('WS'));
     const onError = (err: Error): void => context.log.error({ err }, 'A connection could not be accepted');
     const opened: Listener[] = [];
     try {

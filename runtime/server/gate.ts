@@ -14,6 +14,7 @@ export class Gate {
 
   readonly #settings: Settings;
   readonly #handle: (exchange: Exchange) => void;
+  readonly #takesWebSockets: boolean;
   readonly #sockets = new Set<Socket>();
   readonly #secureSockets = new Set<Socket>();
   readonly #tls: TlsServer | undefined;
@@ -24,7 +25,8 @@ export class Gate {
   #allowance: number;
   #refilledAt = 0;
 
-  constructor(settings: Settings, handle: (exchange: Exchange) => void) {
+  constructor(settings: Settings, handle: (exchange: Exchange) => void, takesWebSockets: boolean) {
+    this.#takesWebSockets = takesWebSockets;
     this.keepsAlive = settings.keepAlive > 0;
     this.#settings = settings;
     this.#handle = handle;
@@ -81,7 +83,7 @@ export class Gate {
   }
 
   #nodeServer(): NodeServer {
-    this.#node ??= new NodeServer(this.#settings, this.#handle, () => this.keepsAlive);
+    this.#node ??= new NodeServer(this.#settings, this.#handle, () => this.keepsAlive, this.#takesWebSockets);
     return this.#node;
   }
 

@@ -40,6 +40,11 @@ function dropIfStalled(this: Socket): void {
   if (this.writableLength > 0) this.destroy();
 }
 
+function isHandshake({ method, headers }: IncomingMessage): boolean {
+  const hasBody = headers['transfer-encoding'] !== undefined || Number(headers['content-length'] ?? 0) > 0;
+  return method === 'GET' && !hasBody && headers.upgrade?.toLowerCase() === 'websocket';
+}
+
 /** The head of a request as it would be had it not asked for an upgrade. */
 function headWithoutUpgrade({ method, url, httpVersion, rawHeaders }: IncomingMessage): Buffer {
   let head = `${method} ${url} HTTP/${httpVersion}\r\n`;
@@ -60,7 +65,12 @@ export class NodeServer {
   readonly #connections = new WeakMap<Socket, Connection>();
   readonly #keepsAlive: () => boolean;
 
-  constructor(limits: Limits, handle: (exchange: Exchange) => void, keepsAlive: () => boolean) {
+  constructor(
+    limits: Limits,
+    handle: (exchange: Exchange) => void,
+    keepsAlive: () => boolean,
+    takesWebSockets: boolean,
+  ) {
     this.#handle = handle;
     this.#keepsAlive = keepsAlive;
     const server = createServer({
@@ -78,8 +88,11 @@ export class NodeServer {
     server.on('request', (incoming, outgoing) => this.#receive(incoming, outgoing, false));
     server.on('checkContinue', (incoming, outgoing) => this.#receive(incoming, outgoing, true));
     server.on('checkExpectation', (incoming, outgoing) => this.#receive(incoming, outgoing, false, 417));
-    server.on('upgrade', (incoming, socket, rest) => this.#ignoreUpgrade(incoming, socket as Socket, rest));
-    server.on('connect', (incoming, socket) => this.#answerConnect(incoming, socket as Socket));
+    server.on('upgrade', (incoming, socket, rest) => {
+      if (takesWebSockets && isHandshake(incoming)) this.#answerAlone(incoming, socket as Socket, rest);
+      else this.#ignoreUpgrade(incoming, socket as Socket, rest);
+    });
+    server.on('connect', (incoming, socket, rest) => this.#answerAlone(incoming, socket as Socket, rest));
     server.on('clientError', (error: NodeJS.ErrnoException, socket) => this.#fail(socket as Socket, error.code ?? ''));
     server.setTimeout(limits.readTimeout, (socket: Socket) => {
       // A quiet connection is given up if it is idle or its client has stopped reading, not if a handler is slow.
@@ -177,15 +190,21 @@ export class NodeServer {
     socket.unshift(Buffer.concat([headWithoutUpgrade(incoming), rest]));
   }
 
-  /** A CONNECT is answered like any request, but no tunnel follows. */
-  #answerConnect(incoming: IncomingMessage, socket: Socket): void {
+  /**
+   * For a WebSocket handshake, and for CONNECT, which is answered like any request with no tunnel to follow. What the
+   * client sends meanwhile waits in the socket. Unless a route takes the connection over, it ends with the answer.
+   */
+  #answerAlone(incoming: IncomingMessage, socket: Socket, rest: Buffer): void {
     this.#whenFree(socket, () => {
       const outgoing = new ServerResponse(incoming);
+      const exchange = new NodeExchange(incoming, outgoing, false);
+      exchange.isHandshake = incoming.method === 'GET';
       outgoing.shouldKeepAlive = false;
       outgoing.assignSocket(socket);
       outgoing.once('finish', () => closeGently(socket));
-      this.#start(new NodeExchange(incoming, outgoing, false), undefined);
+      this.#start(exchange, undefined);
     });
+    if (rest.length > 0) socket.unshift(rest);
   }
 
   #whenFree(socket: Socket, then: () => void): void {

@@ -36,6 +36,7 @@ export class NodeExchange implements Exchange {
   readonly declaredLength: number;
   readonly incoming: IncomingMessage;
   readonly outgoing: ServerResponse;
+  isHandshake = false;
 
   readonly #keepsAlive: (() => boolean) | undefined;
   readonly #body: IncomingBody | undefined;
@@ -98,6 +99,12 @@ export class NodeExchange implements Exchange {
 
   send(res: Response, onStreamError: (error: unknown) => void): void {
     const outgoing = this.outgoing;
+    if (res.status === 101) {
+      outgoing.detachSocket(this.peer.socket as Socket);
+      res.closeStreams();
+      res.takeOver?.();
+      return;
+    }
     const length = contentLength(res, this.method);
     const headers = headerList(res);
     if (length !== undefined) headers.push('content-length', String(length));

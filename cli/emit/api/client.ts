@@ -12,7 +12,7 @@ import { hasDates, Revivers } from './revivers.js';
 import { objectType, TypeText } from './type-text.js';
 
 // fetch refuses to send these.
-const UNSENDABLE = ['CONNECT', 'TRACE'];
+const UNSENDABLE = ['CONNECT', 'TRACE', 'WS'];
 
 function encodingOf({ bodies, hasFiles, mediaTypes }: Operation): string | undefined {
   if (bodies.length === 0) return undefined;
