@@ -156,9 +156,11 @@ export class Request<Declared extends Inputs = Inputs> extends StateStore {
     if (mediaTypeOf(contentType) !== 'application/x-www-form-urlencoded') {
       throw new HttpError(415, 'The body must be application/x-www-form-urlencoded');
     }
-    // A file sent by `curl --data-binary` may carry a byte-order mark and a last line break.
+    // A file sent by `curl --data-binary` may carry a byte-order mark and trailing white space.
     const raw = Buffer.from(await this.content()).toString('latin1');
-    return new URLSearchParams(parseFields(raw.replace(/^\xef\xbb\xbf|\r?\n$/g, ''), contentType, 'The form'));
+    return new URLSearchParams(
+      parseFields(raw.replace(/^\xef\xbb\xbf/, '').replace(/(?<![\t\n\r ])[\t\n\r ]+$/, ''), contentType, 'The form'),
+    );
   }
 
   /** The body's chunks as they arrive. No copy is kept, so unless it was read whole before, this works once. */

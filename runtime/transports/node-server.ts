@@ -217,8 +217,9 @@ export class NodeServer {
     socket.on('readable', hold);
     afterResponses(connection, () =>
       setImmediate(() => {
-        if (socket.writable && !connection.hasFailed) then();
         socket.off('readable', hold);
+        // The stream sets its own state right on the next tick, which would undo a pause made before then.
+        process.nextTick(() => socket.writable && !connection.hasFailed && then());
       }),
     );
   }
