@@ -1,29 +1,12 @@
-import { realpath } from 'node:fs/promises';
-import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { basename, dirname, isAbsolute } from 'node:path';
 import type { Readable } from 'node:stream';
 import send from '@fastify/send';
 import { HttpError } from '../core/errors.js';
 import type { Request } from '../core/request.js';
 import type { FileBody, Response } from '../core/response.js';
+import { isServable } from './lookup.js';
 
 const CONDITIONS = ['range', 'if-range', 'if-match', 'if-none-match', 'if-modified-since', 'if-unmodified-since'];
-const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP']);
-
-function isHidden(path: string): boolean {
-  return path.split(/[/\\]/).some((segment) => segment.startsWith('.') && segment !== '.');
-}
-
-/** Whether a path names something under the root, links followed, that is not hidden. `..` counts as hidden. */
-export async function isServable(root: string, path: string): Promise<boolean> {
-  if (path.includes('\0') || isHidden(path)) return false;
-  try {
-    const inside = relative(await realpath(root), await realpath(join(root, path)));
-    return !isAbsolute(inside) && inside.split(sep)[0] !== '..';
-  } catch (error) {
-    if (ABSENT.has((error as NodeJS.ErrnoException).code ?? '')) return false;
-    throw error;
-  }
-}
 
 function locate({ root, path }: FileBody): { root: string; path: string } {
   // An absolute path that a client could have steered with ".." keeps its segments, so that they are refused.
@@ -44,7 +27,7 @@ export async function openFile(file: FileBody, req: Request, res: Response): Pro
   const result = await send(request, path.split(/[/\\]/).map(encodeURIComponent).join('/'), {
     root,
     index: false,
-    maxAge: (file.maxAge ?? 0) * 1000,
+    cacheControl: false,
   });
 
   const { 'Content-Type': contentType, 'Content-Range': range } = result.headers;
@@ -58,7 +41,9 @@ export async function openFile(file: FileBody, req: Request, res: Response): Pro
   }
   res.sendStream(result.stream, contentType);
   if (isPlainRead) res.status = result.statusCode;
-  for (const [name, value] of Object.entries(result.headers)) {
+  // The file may be behind a login, which a shared cache knows nothing of.
+  const cacheControl = `private, max-age=${Math.max(0, Math.floor(file.maxAge || 0))}`;
+  for (const [name, value] of Object.entries({ ...result.headers, 'Cache-Control': cacheControl })) {
     if (name === 'Content-Length' || !res.headers.has(name)) res.headers.set(name, value);
   }
 }

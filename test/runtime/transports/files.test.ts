@@ -16,6 +16,7 @@ writeFiles(root, {
   '.git/config': 'no',
 });
 symlinkSync(join(folder, 'outside.txt'), join(root, 'link.txt'));
+symlinkSync(join(root, '.env'), join(root, 'env.txt'));
 
 onEveryTransport(t, (t, { ask, logged }) => {
   const get = (path, options = {}) => ask((_req, res) => res.sendFile(path, { root, maxAge: 60 }), options);
@@ -31,7 +32,7 @@ onEveryTransport(t, (t, { ask, logged }) => {
         'content-length': /^10$/,
         etag: /"/,
         'last-modified': /GMT/,
-        'cache-control': /max-age=60$/,
+        'cache-control': /^private, max-age=60$/,
       });
       t.equal(await answer.text(), text);
     }
@@ -76,6 +77,7 @@ onEveryTransport(t, (t, { ask, logged }) => {
       'a'.repeat(300),
       'ten.txt\0',
       '.env',
+      'env.txt',
       '.git/config',
       'sub',
       'sub/',
