@@ -15,7 +15,7 @@ export interface Logger {
 }
 
 /** Keeps a client's text from forging an entry or driving a terminal: further lines are indented. */
-function harmless(text: string): string {
+export function harmless(text: string): string {
   return text
     .replace(/[^\P{Cc}\n]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`)
     .replaceAll('\n', '\n    ');

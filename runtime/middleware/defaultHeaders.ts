@@ -1,0 +1,24 @@
+import type { Middleware } from '../core/middleware.js';
+import { next } from '../core/outcome.js';
+import type { Response } from '../core/response.js';
+import { applyDefaults, checkDefaults } from '../support/header-defaults.js';
+
+/** Header names, each with its value. */
+export type DefaultHeadersOptions = Readonly<Record<string, string>>;
+
+/**
+ * Sets headers on every response that lacks them, errors included.
+ *
+ * @example defaultHeaders: { x-api-version: 2.10 }
+ */
+export function defaultHeaders(headers: DefaultHeadersOptions): { early: Middleware; handle: Middleware } {
+  const defaults = checkDefaults('defaultHeaders', Object.entries(headers));
+  const fillIn = (res: Response): void => applyDefaults(res, defaults);
+  return {
+    early(_req, res) {
+      res.beforeSend(fillIn);
+      return next();
+    },
+    handle: next,
+  };
+}
