@@ -6,6 +6,7 @@ import { CLOSE_MS, DRAIN_MS, type Order, type Report } from './messages.js';
 import type { Ports } from './ports.js';
 
 const CHILD = fileURLToPath(new URL('./child.js', import.meta.url));
+const DETACH_MS = 250;
 
 export type Start = Extract<Report, { feather: 'ready' | 'failed' }>;
 
@@ -22,6 +23,7 @@ export class AppProcess {
   readonly #lent = new Map<number, Socket>();
   readonly #loaded: Promise<void>;
   #nextId = 0;
+  #isInspected = false;
   #onLoaded = (): void => {};
   #onStart = (_start: Start): void => {};
   #stopping: Promise<void> | undefined;
@@ -52,6 +54,7 @@ export class AppProcess {
   }
 
   start(bundle: string, inspect: InspectAddress | undefined): Promise<Start> {
+    this.#isInspected = inspect !== undefined;
     return new Promise((resolve) => {
       this.#onStart = resolve;
       void this.#loaded.then(() => this.#stopping ?? this.#send({ feather: 'start', bundle, inspect }));
@@ -103,6 +106,9 @@ export class AppProcess {
         (endpoint) => this.#send({ feather: 'bound', endpoint }),
         ({ message }: Error) => this.#send({ feather: 'notBound', reason: message }),
       );
+    } else if (report?.feather === 'closed' && this.#isInspected) {
+      // Closing the inspector waits on the debugger, which need not reply.
+      setTimeout(() => this.#child.kill('SIGKILL'), DETACH_MS).unref();
     } else if (report?.feather === 'released') {
       const socket = this.#lent.get(report.id);
       this.#lent.delete(report.id);

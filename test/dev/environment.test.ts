@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { get as httpGet } from 'node:http';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import t from 'tap';
@@ -34,7 +36,10 @@ t.test('what the app runs in', async (t) => {
   const inspector = await occupyPort(t);
   await new Promise((resolve) => inspector.server.close(resolve));
   const args = ['-c', `${APP}/routes.yaml`, '--inspect', String(inspector.port)];
-  const { directory, port, get, save, rebuild, waitFor } = await startDev(t, FILES, { args, env: { BOTH: 'real' } });
+  const { directory, port, get, save, rebuild, waitFor, output } = await startDev(t, FILES, {
+    args,
+    env: { BOTH: 'real' },
+  });
   const app = join(directory, APP);
   const source = join(app, 'src');
   const debuggee = async () => (await ask(inspector.port, 'GET', '/json/list')).json()[0].id;
@@ -48,9 +53,15 @@ t.test('what the app runs in', async (t) => {
   t.equal((await ask(port, 'GET', '/plugin')).status, 418, 'a package with its own copy of Feather gets the one');
 
   const first = await debuggee();
+  const headers = { connection: 'Upgrade', upgrade: 'websocket', 'sec-websocket-key': 'A'.repeat(22).concat('==') };
+  const attaching = httpGet({ host: '127.0.0.1', port: inspector.port, path: `/${first}`, headers });
+  const [, session] = await once(attaching, 'upgrade');
+  session.on('error', () => {});
+  t.teardown(() => void session.destroy());
   await rebuild(`${APP}/.env`, 'FROM_FILE=changed\n');
   t.match(await get('/env'), /^changed,real,/);
   t.not(await debuggee(), first, 'the new process has the same inspector port');
+  t.notMatch(output(), 'did not close', 'an attached debugger does not hold up a restart');
 
   save(`${APP}/src/where.ts`, `import './absent.js'; ${answering('import.meta.url')}`);
   t.equal((await waitFor(/where\.ts:(\d+:\d+) error/))[1], '1:8', 'a fault on the first line keeps its column');
