@@ -11,6 +11,7 @@ import type { YamlNode } from '../model/yaml.js';
 import { RUNTIME_ROOT } from '../package-files.js';
 import { ExportFinder } from './exports.js';
 import { ModuleResolver } from './modules.js';
+import { PeerChecker } from './peers.js';
 import { isThirdParty, sourceOf } from './positions.js';
 import { SignatureReader } from './signatures.js';
 import { StepReader } from './steps.js';
@@ -89,7 +90,8 @@ export function analyse(config: Config, workspace: Workspace, diagnostics: Diagn
   };
   const options = new OptionChecker(resolveFunction, diagnostics);
   const signatures = new SignatureReader(checker, runtime, types, diagnostics);
-  const reader = new StepReader({ checker, exports, signatures, types, options }, diagnostics);
+  const peers = new PeerChecker(config.directory, diagnostics);
+  const reader = new StepReader({ checker, exports, signatures, types, options, peers }, diagnostics);
 
   for (const { reference, role } of listings) {
     const step = reader.read(reference, role);

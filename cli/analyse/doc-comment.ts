@@ -15,7 +15,8 @@ export interface DocComment {
   readonly tags: readonly Tag[];
 }
 
-const TAG = /(?<=^|[\s*])@([A-Za-z]\w*)((?:(?!\s@[A-Za-z])[^\r\n])*)/g;
+// A scoped package, as in `@peer @scope/name`, does not start a new tag.
+const TAG = /(?<=^|[\s*])@([A-Za-z]\w*)((?:(?!\s@[A-Za-z](?![\w.-]*\/\w))[^\r\n])*)/g;
 
 /**
  * Reads the doc comments in front of a node. TypeScript's own reading drops a comment that shares its line with the

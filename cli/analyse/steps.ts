@@ -7,6 +7,7 @@ import { alternativesOf, resolved } from '../model/types.js';
 import type { YamlNode } from '../model/yaml.js';
 import { documentationOf } from './documentation.js';
 import type { ExportFinder, FoundExport } from './exports.js';
+import { type PeerChecker, peersOf } from './peers.js';
 import { isThirdParty, positionOf } from './positions.js';
 import { EXPECTED, type Misfit, type SignatureReader } from './signatures.js';
 import type { TypeReader } from './type-reader.js';
@@ -19,6 +20,7 @@ export interface Readers {
   readonly signatures: SignatureReader;
   readonly types: TypeReader;
   readonly options: OptionChecker;
+  readonly peers: PeerChecker;
 }
 
 function isMisfit(result: object | undefined): result is Misfit {
@@ -54,6 +56,8 @@ export class StepReader {
             ? { at, label: 'is its declaration' }
             : undefined,
       });
+
+    this.#readers.peers.require(peersOf(symbol), reference.text, reference.at);
 
     const factory = this.#factoryOf(found, reference, role);
     if (factory === undefined && reference.options !== undefined) {
@@ -106,7 +110,8 @@ export class StepReader {
         remedy: 'Make it take one object of options.',
       };
     }
-    if (reference.options === undefined && !parameter?.isRequired) return { value: undefined };
+    if (reference.options === undefined && !parameter?.isRequired && !this.#asksForProvision(parameter?.type))
+      return { value: undefined };
     if (parameter === undefined) return { fault: 'wrongOptions', problem: 'takes no options', remedy: 'Remove them.' };
     const type = this.#readers.types.read(parameter.type, parameter.written);
     const takesObject = alternativesOf(type).some((choice) => resolved(choice).kind === 'object');
@@ -114,7 +119,14 @@ export class StepReader {
       return { fault: 'wrongOptions', problem: 'needs an option', remedy: `Write "${reference.text}: value".` };
     }
     const node: YamlNode = reference.options ?? { kind: 'mapping', at: reference.at, entries: [] };
-    return { value: this.#readers.options.check(node, type, reference.exportName ?? reference.module) };
+    const name = reference.exportName ?? reference.module;
+    this.#readers.peers.checkOptions(node, type, name);
+    return { value: this.#readers.options.check(node, type, name) };
+  }
+
+  #asksForProvision(options: ts.Type | undefined): boolean {
+    const properties = options === undefined ? [] : this.#readers.checker.getNonNullableType(options).getProperties();
+    return properties.some((property) => property.getJsDocTags().some(({ name }) => name === 'provide'));
   }
 
   #readCallable(type: ts.Type, role: Role, at: Position): Callable | Misfit {

@@ -4,7 +4,16 @@ import { ruleFault } from '../check/rules.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { didYouMean, nearest, suggest } from '../diagnostics/suggest.js';
 import { compileExpression } from '../model/pattern.js';
-import { alternativesOf, describeType, OPTION_FORMATS, type Rules, resolved, type TypeModel } from '../model/types.js';
+import {
+  alternativesOf,
+  describeType,
+  OPTION_FORMATS,
+  PROVISIONS,
+  type Provision,
+  type Rules,
+  resolved,
+  type TypeModel,
+} from '../model/types.js';
 import type { Tag } from './doc-comment.js';
 import { sourceOf } from './positions.js';
 
@@ -18,7 +27,7 @@ const KNOWN = [...Object.keys(COUNTS), 'pattern', 'format', 'minimum', 'maximum'
 const FOREIGN =
   /^(min|max|length|int|email|uuid|url|regexp?|enum|positive|nullable|exclusiveM(in|ax)imum|multipleOf|uniqueItems|m(in|ax)Properties|m(in|ax)(Date|Value)|is[A-Z]\w+)$/;
 const ORDINARY_JSDOC =
-  /^(example|exports?|extends|see|since|type|param|returns?|requires|readonly|defaultValue|internal)$/;
+  /^(example|exports?|extends|see|since|type|param|returns?|requires|readonly|defaultValue|internal|peer|provide)$/;
 
 /** What a tag asks of each kind of type that it can stand on, or why its argument will not do. */
 function readTag({ name, argument }: Tag): Change | string {
@@ -235,4 +244,15 @@ export function readDefault(
   if (index !== -1) return { defaultValue: readings[index] };
   const remedy = `Give ${describeType(type)} that meets the property's other tags, as JSON.`;
   return diagnostics.report('badTag', tag.at, 'the default does not fit the type of its property', { remedy });
+}
+
+/** What a property's `@provide` asks the compiler for. */
+export function readProvision(tags: readonly Tag[], diagnostics: Diagnostics): Provision | undefined {
+  const tag = tags.find(({ name }) => name === 'provide');
+  if (tag === undefined) return undefined;
+  const remedy = `Write ${PROVISIONS.map((provision) => `"@provide ${provision}"`).join(' or ')}.`;
+  return (
+    PROVISIONS.find((provision) => provision === tag.argument) ??
+    diagnostics.report('badTag', tag.at, `the compiler cannot provide "${tag.argument}"`, { remedy })
+  );
 }

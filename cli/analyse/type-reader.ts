@@ -3,9 +3,10 @@ import { Diagnostics } from '../diagnostics/diagnostics.js';
 import { type Definition, type ObjectModel, type Property, resolved, type TypeModel } from '../model/types.js';
 import { sortedBy } from '../text.js';
 import { docCommentOf } from './doc-comment.js';
+import { peersIn } from './peers.js';
 import { isThirdParty, positionOf } from './positions.js';
 import { patternOf, readScalar, unusable } from './scalar-types.js';
-import { applyTags, CLAIM_TAGS, readDefault, reportStrayTags } from './tags.js';
+import { applyTags, CLAIM_TAGS, readDefault, readProvision, reportStrayTags } from './tags.js';
 import { type Hint, Hints, hasTags, isSpeltOut, type Scope, type Written, writtenAs } from './type-hints.js';
 import { declarationsOf, isBehaviour, isList, isMadeOptional, mappingOf, unresolvedBase } from './type-members.js';
 import { nameOf, withWrittenArguments } from './type-names.js';
@@ -357,6 +358,8 @@ export class TypeReader {
         description: comments.find(({ description }) => description !== undefined)?.description,
         deprecated: tags.some(({ name }) => name === 'deprecated'),
         claimTag,
+        peers: peersIn(tags),
+        provision: readProvision(tags, faults),
         ...(defaultTag && readDefault(defaultTag, this.#unfolded(type), faults)),
       },
     ];

@@ -209,7 +209,11 @@ export class OptionChecker {
     // A misspelt key explains a missing one.
     if (hasUnknownKey) return undefined;
     const given = node.entries.map(({ key }) => key.text);
-    const missing = type.properties.filter((property) => !property.optional && !given.includes(property.name));
+    const absent = type.properties.filter((property) => !given.includes(property.name));
+    for (const { name: key, provision } of absent) {
+      if (provision !== undefined) entries.push([key, { kind: 'provided', what: provision }]);
+    }
+    const missing = absent.filter(({ optional, provision }) => !optional && provision === undefined);
     if (missing.length > 0) {
       const names = listOf(
         missing.map((property) => `"${property.name}"`),

@@ -27,6 +27,7 @@ export const FAULTS = {
   unknownBuiltIn: ['FE207', 'For a function of your own, write ./module#export.'],
   sourceSyntax: ['FE208', 'Mend the syntax error.'],
   badTsconfig: ['FE209', 'Mend tsconfig.json.'],
+  missingPeer: ['FE210', 'Install the package in this project.'],
   unusableType: ['FE301', 'Use a type that JSON can carry, or "unknown" to let anything through.'],
   badTag: ['FE302', 'See docs/types.md for the tags and where each may stand.'],
   missingParameter: ['FE303', 'Add the parameter to the path, or remove it from the type.'],

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { AppModel } from '../model/app.js';
 import { emitClient } from './api/client.js';
+import { emitDescription } from './api/description.js';
 import { emitOpenApi } from './api/openapi.js';
 import { operationsOf } from './api/operations.js';
 import { emitUrls } from './api/urls.js';
@@ -13,6 +14,7 @@ import { renderTemplate } from './templates.js';
 import { Catalog } from './typed/catalog.js';
 import { Serializers } from './typed/serializers.js';
 import { Validators } from './typed/validators.js';
+import { asksForOpenApi } from './values.js';
 import { emitWiring } from './wiring.js';
 
 /** The text of each generated file, by its name in the output folder. The same model always gives the same bytes. */
@@ -35,7 +37,8 @@ export function emit(model: AppModel): Map<string, string> {
     serializers: new Serializers(newFile(), catalog),
   };
   const { outputs } = config;
-  const operations = outputs.has('openapi') || outputs.has('client') ? operationsOf(model) : [];
+  const isDescribed = [...model.steps.values()].some(({ make }) => asksForOpenApi(make?.options));
+  const operations = isDescribed || outputs.has('openapi') || outputs.has('client') ? operationsOf(model) : [];
   const files = {
     'app.ts': renderTemplate('generated/app.ts', frame),
     'server.ts': renderTemplate('generated/server.ts', frame),
@@ -46,6 +49,7 @@ export function emit(model: AppModel): Map<string, string> {
     'validators.ts': context.validators.print(),
     'serializers.ts': context.serializers.print(),
     'openapi.json': outputs.has('openapi') ? emitOpenApi(model, catalog, operations) : undefined,
+    'description.ts': isDescribed ? emitDescription(emitOpenApi(model, catalog, operations), newFile()) : undefined,
     'client.ts': outputs.has('client') ? emitClient(model, catalog, operations, newFile()) : undefined,
     'urls.ts': outputs.has('urls') ? emitUrls(model) : undefined,
   };

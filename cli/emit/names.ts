@@ -7,7 +7,7 @@ import { camelCase, Identifiers, pascalCase } from './identifiers.js';
 
 /** What generated code itself calls things. No module, route or instance may take these. */
 const RESERVED =
-  `app asError body claims configure contentTypeIs context env error flow holds hostIs params probing query
+  `app asError body claims configure contentTypeIs context env error flow holds hostIs openApiDocument params probing query
   readBody readClaims readMultipart readParams readQuery req res sending serializers socket upgrade toBytes topLevel validators wire
   withInputs`.split(/\s+/);
 

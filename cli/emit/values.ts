@@ -44,19 +44,27 @@ function environmentCode(value: Extract<Value, { kind: 'environment' }>, file: S
   }
 }
 
-/** The expression for a value of routes.yaml. */
-export function valueCode(value: Value, file: SourceModule): string {
+export function asksForOpenApi(value: Value | undefined): boolean {
+  if (value?.kind === 'provided') return value.what === 'openapi';
+  if (value?.kind === 'list') return value.items.some(asksForOpenApi);
+  return value?.kind === 'object' && value.entries.some(([, entry]) => asksForOpenApi(entry));
+}
+
+/** The expression for a value of routes.yaml. `instance` is the name of what it is an option of. */
+export function valueCode(value: Value, file: SourceModule, instance = ''): string {
   switch (value.kind) {
     case 'list':
       return enclose(
         '[',
-        value.items.map((item) => valueCode(item, file)),
+        value.items.map((item) => valueCode(item, file, instance)),
       );
     case 'object':
       return enclose(
         '{',
-        value.entries.map(([key, entry]) => member(key, valueCode(entry, file))),
+        value.entries.map(([key, entry]) => member(key, valueCode(entry, file, instance))),
       );
+    case 'provided':
+      return value.what === 'name' ? quote(instance) : file.use('openApiDocument', './description');
     case 'export':
       return file.useExport(value.source);
     default: {

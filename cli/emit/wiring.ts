@@ -73,7 +73,10 @@ class Wiring {
     if (step.make !== undefined) {
       const { by, options, isAsync } = step.make;
       const prefix = (isAsync ? 'await ' : '') + (by === 'new' ? 'new ' : '');
-      this.#keep(instance, `${prefix}${exported}(${options === undefined ? '' : valueCode(options, this.file)})`);
+      this.#keep(
+        instance,
+        `${prefix}${exported}(${options === undefined ? '' : valueCode(options, this.file, instance)})`,
+      );
     }
     const call = step.setup && setupCall(`${instance}.setup`, step.setup, this.#names.context(level));
     if (call !== undefined && !this.#setUp.has(call)) {

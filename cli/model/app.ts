@@ -1,6 +1,6 @@
 import type { Position } from '../diagnostics/diagnostics.js';
 import { type Config, type Level, lineageOf, type Reference, type Route } from './config.js';
-import type { Literal, TypeModel } from './types.js';
+import type { Literal, Provision, TypeModel } from './types.js';
 import type { YamlNode } from './yaml.js';
 
 /** Something to import. */
@@ -23,6 +23,7 @@ export type Value =
   | { readonly kind: 'literal'; readonly value: Literal | null; readonly nominal?: boolean | undefined }
   | { readonly kind: 'list'; readonly items: readonly Value[] }
   | { readonly kind: 'object'; readonly entries: readonly (readonly [string, Value])[] }
+  | { readonly kind: 'provided'; readonly what: Provision }
   | { readonly kind: 'export'; readonly source: Export }
   | {
       readonly kind: 'environment';

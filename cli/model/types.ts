@@ -6,6 +6,10 @@ export type Literal = string | number | boolean;
 /** Formats that only the options of routes.yaml may have. */
 export const OPTION_FORMATS = ['size', 'duration'];
 
+/** What `@provide` can ask for: the OpenAPI document, or a name for the place where the factory is listed. */
+export const PROVISIONS = ['openapi', 'name'] as const;
+export type Provision = (typeof PROVISIONS)[number];
+
 /** Constraints from JSDoc tags, under JSON Schema's names. */
 export interface Rules {
   readonly minLength?: number;
@@ -64,6 +68,10 @@ export interface Property {
   readonly deprecated: boolean;
   /** From `@default`, as JSON. */
   readonly defaultValue?: unknown;
+  /** From `@peer`: the packages that must be installed for this option to be given. */
+  readonly peers?: readonly string[];
+  /** From `@provide`: what the compiler passes if this option is not given. */
+  readonly provision?: Provision | undefined;
   /** The first tag on it that only claims may have. */
   readonly claimTag?: { readonly name: string; readonly at: Position } | undefined;
 }

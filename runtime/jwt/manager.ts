@@ -79,6 +79,11 @@ export class JwtManager {
     };
   }
 
+  /** @internal */
+  get canSign(): boolean {
+    return this.#keys.signing !== undefined;
+  }
+
   /** A token with `SimpleClaims`, good for that many hours. */
   generateSimple(subject: string, hours: number): string {
     return this.encode({ sub: subject }, { expiresIn: hours * 3600 });

@@ -2,16 +2,28 @@ import type { AppContext } from '../core/context.js';
 import type { Middleware } from '../core/middleware.js';
 import { next } from '../core/outcome.js';
 import { requireToken } from '../jwt/authenticate.js';
+import { Renewal, type RenewOptions } from '../jwt/renewal.js';
+
+export type { RenewOptions };
+
+/** The options of the `jwt` built-in. The key, and where tokens are read from, go under the top-level `jwt:`. */
+export interface JwtGuardOptions {
+  /** Sends a fresh token back when the request's own is about to expire. */
+  renew?: RenewOptions;
+}
 
 /** Demands a valid token for all that follows it. */
-export function jwt(): { setup(ctx: AppContext): void; handle: Middleware } {
+export function jwt(options: JwtGuardOptions = {}): { setup(ctx: AppContext): void; handle: Middleware } {
+  const renewal = options.renew && new Renewal(options.renew);
   return {
     setup(ctx) {
       // With no manager, the server must not start.
-      ctx.jwt();
+      const manager = ctx.jwt();
+      renewal?.check(manager);
     },
-    handle(req, _res, ctx) {
-      requireToken(req, ctx);
+    handle(req, res, ctx) {
+      const token = requireToken(req, ctx);
+      if (renewal !== undefined) res.beforeSend(() => renewal.offer(token, req, res));
       return next();
     },
   };
