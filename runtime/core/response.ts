@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
+import type { Html } from '../html.js';
 import { type CookieOptions, serializeCookie } from './cookies.js';
 import { checkedValue, ResponseHeaders } from './headers.js';
 import { END, type Outcome } from './outcome.js';
@@ -110,8 +111,8 @@ export class Response<T = unknown> {
     return this.setBody(String(text), 'text/plain; charset=utf-8');
   }
 
-  /** Sets an HTML body. It is sent as it is: escape what comes from users. */
-  sendHtml(html: string): this {
+  /** Sets an HTML body. A string is sent as it is: build it with the `html` tag to escape what comes from users. */
+  sendHtml(html: Html | string): this {
     return this.setBody(String(html), 'text/html; charset=utf-8');
   }
 
@@ -158,7 +159,7 @@ export class Response<T = unknown> {
   }
 
   /** `sendHtml`, then `end`. */
-  finishHtml(html: string): Outcome {
+  finishHtml(html: Html | string): Outcome {
     return this.sendHtml(html).end();
   }
 

@@ -21,8 +21,9 @@ const quoted = (text) => `"${text.replace(/["\\]/g, '\\$&')}"`;
  * A certificate has `cert` (with its intermediates) and `key` as PEM text, so it can be spread into TLS options, and
  * `certFile`, `keyFile` and `x509`. An authority also has `server()`, `client()`, `intermediate()` and `crl()`. The
  * wrong purpose is a `server()` offered by a client; `{ days: [-2, -1] }` has expired; `crl([certificate])` revokes.
+ * `extensions` replaces the lines of OpenSSL configuration that give a certificate its purpose.
  */
-export function makeAuthority(t, commonName = 'Test root') {
+export function makeAuthority(t, commonName = 'Test root', rootOptions = {}) {
   const folder = temporaryFolder(t);
   let made = 0;
   const file = (extension, text = '') => {
@@ -47,9 +48,16 @@ export function makeAuthority(t, commonName = 'Test root') {
     issuer,
     purpose,
     name,
-    { subject = `/CN=${name}`, altNames = '', days = [-1, 2], passphrase = '' },
+    {
+      subject = `/CN=${name}`,
+      altNames = '',
+      days = [-1, 2],
+      passphrase = '',
+      extensions = EXTENSIONS[purpose],
+      digest = 'sha256',
+    },
   ) => {
-    const config = configFile([], [...EXTENSIONS[purpose], altNames && `subjectAltName = ${altNames}`]);
+    const config = configFile([], [...extensions, altNames && `subjectAltName = ${altNames}`]);
     const [keyFile, requestFile, certFile] = [file('key'), file('csr'), file('pem')];
     const newKey = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-keyout', keyFile];
     const protection = passphrase ? ['-passout', `pass:${passphrase}`] : ['-nodes'];
@@ -57,6 +65,8 @@ export function makeAuthority(t, commonName = 'Test root') {
     const signer = issuer ? ['-cert', issuer.certFile, '-keyfile', issuer.keyFile] : ['-selfsign', '-keyfile', keyFile];
     const content = [
       '-preserveDN',
+      '-md',
+      digest,
       '-extensions',
       'extensions',
       '-startdate',
@@ -90,5 +100,5 @@ export function makeAuthority(t, commonName = 'Test root') {
       },
     };
   };
-  return asAuthority(issue(undefined, 'authority', commonName, {}), true);
+  return asAuthority(issue(undefined, 'authority', commonName, rootOptions), true);
 }

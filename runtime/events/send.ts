@@ -1,0 +1,47 @@
+import type { AppContext } from '../core/context.js';
+import type { Outcome } from '../core/outcome.js';
+import type { Response } from '../core/response.js';
+import { DURATION_HINT, readDuration } from '../core/units.js';
+import { HEARTBEAT } from './format.js';
+import { eventStream, type ServerEventSource } from './stream.js';
+
+/** How `sendEvents` keeps a connection going. Both are durations, such as `15s`, of at most a day. */
+export interface SendEventsOptions {
+  /** How long the stream may be silent before a comment is sent; 15s unless given. 0s turns it off. */
+  readonly heartbeat?: string | undefined;
+  /** How long a client should wait before it reconnects. The client chooses unless given. */
+  readonly retry?: string | undefined;
+}
+
+const DAY = 86_400_000;
+
+function millisecondsOf(duration: string, option: string): number {
+  const milliseconds = readDuration(duration);
+  if (milliseconds !== undefined && milliseconds <= DAY) return milliseconds;
+  throw new RangeError(`The ${option} of sendEvents() must be ${DURATION_HINT}, of at most 1d`);
+}
+
+/**
+ * Answers with server-sent events, and ends the chain. The stream lasts until the source ends, the client leaves or
+ * the server stops.
+ *
+ * @example
+ * return sendEvents(res, ctx, async function* (signal) {
+ *   for await (const [price] of on(market, 'price', { signal })) yield { event: 'price', data: price };
+ * });
+ */
+export function sendEvents(
+  res: Response,
+  ctx: AppContext,
+  source: ServerEventSource,
+  { heartbeat = '15s', retry }: SendEventsOptions = {},
+): Outcome {
+  // Something goes at once, as some proxies hold the head back until there is a body.
+  const opening = retry === undefined ? HEARTBEAT : `retry: ${millisecondsOf(retry, 'retry')}\n\n`;
+  const body = eventStream(source, ctx, opening, millisecondsOf(heartbeat, 'heartbeat'));
+  res.headers.delete('content-type');
+  res.headers.set('cache-control', 'no-store, no-transform');
+  // nginx would otherwise gather events until its buffer is full.
+  res.headers.set('x-accel-buffering', 'no');
+  return res.sendStream(body, 'text/event-stream; charset=utf-8').end();
+}

@@ -1,0 +1,24 @@
+import type { AppContext } from '../core/context.js';
+
+interface Drain {
+  milliseconds: number;
+  waiting: Promise<void> | undefined;
+}
+
+/** One for each app, whose contexts all share a stop signal. */
+const drains = new WeakMap<AbortSignal, Drain>();
+
+/**
+ * Keeps the listener open for a time once shutdown begins, and gives a function that says whether it has begun.
+ * Shutdown hooks run in turn, so an app's probes share one wait: they turn together, and their times do not add up.
+ */
+export function drainAtShutdown(ctx: AppContext, milliseconds: number): () => boolean {
+  const drain = drains.get(ctx.stopSignal) ?? { milliseconds, waiting: undefined };
+  drains.set(ctx.stopSignal, drain);
+  drain.milliseconds = Math.max(drain.milliseconds, milliseconds);
+  ctx.onShutdown(() => {
+    drain.waiting ??= new Promise((resolve) => setTimeout(resolve, drain.milliseconds));
+    return drain.waiting;
+  });
+  return () => drain.waiting !== undefined;
+}
