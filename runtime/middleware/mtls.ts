@@ -9,7 +9,7 @@ import { TrustStore } from '../mtls/chain.js';
 import { verifyHandshake } from '../mtls/handshake.js';
 import { headerVerifier } from '../mtls/header.js';
 import { ClientIdentity, refusal, subjectMatcher } from '../mtls/identity.js';
-import { isListOf, readLists, requireCurrent } from '../mtls/revocation.js';
+import { requireListForEach } from '../mtls/revocation.js';
 import { AddressSet } from '../server/address-set.js';
 import { ServerSettings, type Settings } from '../server/settings.js';
 
@@ -51,13 +51,7 @@ function handshakeMode(options: MtlsOptions, { tls }: Settings): Verifier {
     throw new StartupError('mtls needs server.tls.clientCert and server.tls.ca, or "mode: header" behind a proxy');
   }
   checkRevocationChoice(options, tls.crl, 'server.tls.crl');
-  if (tls.crl !== undefined) {
-    const lists = readLists(tls.crl, 'server.tls.crl');
-    for (const authority of readAuthorities(tls.ca, 'server.tls.ca')) {
-      const own = lists.filter((list) => isListOf(authority, list));
-      requireCurrent(authority, own, 'server.tls.crl');
-    }
-  }
+  if (tls.crl !== undefined) requireListForEach(readAuthorities(tls.ca, 'server.tls.ca'), tls.crl, 'server.tls.crl');
   return verifyHandshake;
 }
 

@@ -11,26 +11,30 @@ export interface Revocations {
   readonly until: number;
 }
 
-// An entry with a reason takes about eight, so this is some 100,000 entries.
-const MAX_NODES = 1_000_000;
+// Some 10,000 entries. Parsing ten times as many was measured at 14 s and 1.2 GiB.
+const MAX_LIST_BYTES = 512 * 1024;
 
-export function readLists(sources: string | readonly string[], option: string): CertificateList[] {
-  return readPemBlocks(sources, 'X509 CRL', option).map((pem) => {
-    const der = Buffer.from(pem.replace(/-----[^-]+-----/g, ''), 'base64');
-    try {
-      return AsnConvert.parse(der, CertificateList, { berOptions: { maxNodes: MAX_NODES } });
-    } catch (cause) {
-      throw new StartupError(`${option} holds a list that is malformed or too long`, { cause });
-    }
-  });
+function readDer(sources: string | readonly string[], option: string): Buffer[] {
+  return readPemBlocks(sources, 'X509 CRL', option).map((pem) =>
+    Buffer.from(pem.replace(/-----[^-]+-----/g, ''), 'base64'),
+  );
 }
 
-export function isListOf(authority: Details, list: CertificateList): boolean {
+function parseList(der: Buffer, option: string): CertificateList {
+  if (der.length > MAX_LIST_BYTES) throw new StartupError(`${option} holds a list of over 512 KiB`);
+  try {
+    return AsnConvert.parse(der, CertificateList, { berOptions: { maxNodes: MAX_LIST_BYTES } });
+  } catch (cause) {
+    throw new StartupError(`${option} holds a list that is malformed`, { cause });
+  }
+}
+
+function isListOf(authority: Details, list: CertificateList): boolean {
   return nameKey(list.tbsCertList.issuer) === authority.subjectKey;
 }
 
 /** When the last of an authority's lists lapses. Stops start-up if it has none, or if that time has passed. */
-export function requireCurrent(authority: Details, lists: readonly CertificateList[], option: string): number {
+function requireCurrent(authority: Details, lists: readonly CertificateList[], option: string): number {
   if (lists.length === 0) throw new StartupError(`${option} has no list signed by ${authority.name}`);
   const until = Math.max(...lists.map(({ tbsCertList }) => tbsCertList.nextUpdate?.getTime().getTime() ?? Infinity));
   if (until < Date.now()) throw new StartupError(`${option}: the list of ${authority.name} is out of date`);
@@ -61,7 +65,7 @@ export function readRevocations(
   sources: string | readonly string[],
   option: string,
 ): Map<Details, Revocations> {
-  const lists = readLists(sources, option);
+  const lists = readDer(sources, option).map((der) => parseList(der, option));
   if (!lists.every(isComplete)) {
     throw new StartupError(`${option} holds a delta, partitioned or indirect list, which header mode cannot check`);
   }
@@ -76,4 +80,22 @@ export function readRevocations(
   }
   if (unclaimed.size > 0) throw new StartupError(`${option} holds a list whose authority is not in mtls.ca`);
   return revocations;
+}
+
+/**
+ * For lists that OpenSSL enforces. It refuses every client of an authority whose list is missing or out of date, and
+ * this says so at start-up instead. A list too large to parse here is left to OpenSSL alone.
+ */
+export function requireListForEach(
+  authorities: readonly Details[],
+  sources: string | readonly string[],
+  option: string,
+): void {
+  const encoded = readDer(sources, option);
+  if (encoded.some(({ length }) => length > MAX_LIST_BYTES)) return;
+  const lists = encoded.map((der) => parseList(der, option));
+  for (const authority of authorities) {
+    const own = lists.filter((list) => isListOf(authority, list));
+    requireCurrent(authority, own, option);
+  }
 }

@@ -199,7 +199,7 @@ t.test('a check that cannot be made stops start-up', async (t) => {
   const proxy = { trustProxy: ['loopback'] };
   const header = { mode: 'header', ca: root.cert, crl: rootList };
   const unchecked = { mode: 'header', revocation: false };
-  const garbage = (kind) => `-----BEGIN ${kind}-----\nAAAA\n-----END ${kind}-----`;
+  const garbage = (kind, size = 4) => `-----BEGIN ${kind}-----\n${'A'.repeat(size)}\n-----END ${kind}-----`;
   const setUp = (options, settings) => () => {
     const ctx = new AppContext();
     ctx.setState(ServerSettings, settingsOf(settings));
@@ -222,6 +222,7 @@ t.test('a check that cannot be made stops start-up', async (t) => {
     [{ ...header, crl: impostor.crl().crl }, proxy, /no list signed by "CN=Test root"/],
     [{ ...header, crl: ENV.CLIENT_CRL }, proxy, /authority is not in mtls.ca/],
     [{ ...header, crl: garbage('X509 CRL') }, proxy, /malformed/],
+    [{ ...header, crl: garbage('X509 CRL', 700_000) }, proxy, /over 512 KiB/],
     [{ ...unchecked, ca: garbage('CERTIFICATE') }, proxy, /cannot be read/],
     [{ ...unchecked, ca: [] }, proxy, /is empty/],
     [{ ...unchecked, ca: team.cert }, proxy, /does not lead to a root/],
