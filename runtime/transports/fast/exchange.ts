@@ -14,7 +14,7 @@ const CLOSE_LINES = 'Connection: close\r\n';
 export class FastExchange implements Exchange {
   readonly method: string;
   readonly uri: string;
-  readonly headers: Head;
+  readonly headers: Head['headers'];
   readonly peer: Peer;
   readonly declaredLength: number;
 
@@ -34,7 +34,7 @@ export class FastExchange implements Exchange {
   constructor(connection: FastConnection, head: Head) {
     this.method = head.method;
     this.uri = head.uri;
-    this.headers = head;
+    this.headers = head.headers;
     this.peer = connection.peer;
     this.declaredLength = head.bodyLength;
     this.missing = head.bodyLength;

@@ -1,9 +1,8 @@
-import { HeaderList, joinValues, type RequestHeaders } from '../../core/headers.js';
-
 /**
  * The plain subset of HTTP/1.1, and all that decides whether a request is in it. Nothing here refuses a request:
  * whatever is not plainly right is `odd`, and goes to Node's parser.
  */
+import { HeaderLines } from './header-lines.js';
 
 const MAX_BODY = 64 * 1024;
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
@@ -34,58 +33,14 @@ function capture(expression: RegExp, text: string, start: number): RegExpExecArr
   return expression.exec(text);
 }
 
-/** A request's head. Its header lines stay one piece of text until someone asks for them. */
-export class Head implements RequestHeaders {
+export interface Head {
   readonly method: string;
   readonly uri: string;
+  readonly headers: HeaderLines;
   readonly bodyLength: number;
   readonly asksToClose: boolean;
   /** The offset just past the blank line. */
   readonly end: number;
-
-  readonly #text: string;
-  readonly #linesStart: number;
-  #lowerCase: string | undefined;
-
-  constructor(text: string, start: number, linesStart: number, end: number, bodyLength: number, asksToClose: boolean) {
-    // A constant, since V8 compares those by identity in the dispatcher's switch.
-    this.method =
-      text.charCodeAt(start) === 0x47 ? 'GET' : (METHODS.find((name) => text.startsWith(name, start)) as string);
-    this.uri = text.slice(start + this.method.length + 1, linesStart - VERSION.length);
-    this.bodyLength = bodyLength;
-    this.asksToClose = asksToClose;
-    this.end = end;
-    this.#text = text;
-    this.#linesStart = linesStart;
-  }
-
-  get(name: string): string | null {
-    const offset = this.#linesStart - 1;
-    this.#lowerCase ??= this.#text.slice(offset, this.end).toLowerCase();
-    const lines = this.#lowerCase;
-    const wanted = name.toLowerCase();
-    let found: string | null = null;
-    for (let at = wanted === '' ? -1 : lines.indexOf(wanted); at !== -1; at = lines.indexOf(wanted, at + 1)) {
-      const colon = at + wanted.length;
-      if (lines.charCodeAt(at - 1) !== 0x0a || lines.indexOf(':', at) !== colon) continue;
-      found = joinValues(
-        wanted,
-        found,
-        this.#text.slice(offset + colon + 1, offset + lines.indexOf('\r', colon)).trim(),
-      );
-    }
-    return found;
-  }
-
-  has(name: string): boolean {
-    return this.get(name) !== null;
-  }
-
-  [Symbol.iterator](): Iterator<[name: string, value: string]> {
-    const lines = this.#text.slice(this.#linesStart, this.end - 4).split('\r\n');
-    const list = lines.flatMap((line) => [line.slice(0, line.indexOf(':')), line.slice(line.indexOf(':') + 1).trim()]);
-    return new HeaderList(list)[Symbol.iterator]();
-  }
 }
 
 function mayBecomeRequestLine(text: string, start: number): boolean {
@@ -127,5 +82,10 @@ export function readHead(text: string, start: number, maxSize: number): Head | '
   const end = at + 2;
   const bodyLength = length === null ? 0 : Number(length[1]);
   if (!hasHost || bodyLength > MAX_BODY || end - start >= maxSize) return 'odd';
-  return new Head(text, start, linesStart, end, bodyLength, connection?.[1] !== undefined);
+  // A constant, since V8 compares those by identity in the dispatcher's switch.
+  const method =
+    text.charCodeAt(start) === 0x47 ? 'GET' : (METHODS.find((name) => text.startsWith(name, start)) as string);
+  const uri = text.slice(start + method.length + 1, linesStart - VERSION.length);
+  const headers = new HeaderLines(text, linesStart, at);
+  return { method, uri, headers, bodyLength, asksToClose: connection?.[1] !== undefined, end };
 }
