@@ -63,6 +63,7 @@ export function analyse(config: Config, workspace: Workspace, diagnostics: Diagn
     config,
     steps,
     values,
+    bracketsOnRecords: workspace.settings.bracketsOnRecords,
     importExtension: config.importExtension ?? workspace.settings.importExtension,
   };
   if (!checkSyntax(program, diagnostics)) {

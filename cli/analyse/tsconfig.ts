@@ -11,6 +11,7 @@ export interface ProjectSettings {
   /** The tsconfig and those that it extends. */
   readonly files: readonly string[];
   readonly importExtension: 'js' | 'ts';
+  readonly bracketsOnRecords: boolean;
 }
 
 // "Cannot read file" and "File not found": an `extends` that leads nowhere would silently lose the path aliases.
@@ -80,6 +81,7 @@ export function readSettings(directory: string, diagnostics: Diagnostics): Proje
       ...(parsed?.fileNames.filter((file) => file.endsWith('.d.ts')) ?? []),
     ],
     files,
+    bracketsOnRecords: own.noPropertyAccessFromIndexSignature === true,
     importExtension: own.allowImportingTsExtensions || own.rewriteRelativeImportExtensions ? 'ts' : 'js',
   };
 }

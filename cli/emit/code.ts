@@ -38,9 +38,9 @@ export function jsonCode(value: unknown): string {
 }
 
 export function regexLiteral(expression: RegExp): string {
-  // ts-morph's writer would take a quote inside an expression for the start of a string.
-  const source = expression.source.replace(/\\[\s\S]|['"`]/g, (piece) =>
-    /['"`]$/.test(piece) ? escapeCodeUnits(piece.slice(-1)) : piece,
+  // ts-morph's writer would take a quote or a slash in an expression for the start of a string or a comment.
+  const source = expression.source.replace(/\\[\s\S]|['"`/]/g, (piece) =>
+    /['"`/]$/.test(piece) ? escapeCodeUnits(piece.slice(-1)) : piece,
   );
   return `/${source.replace(UNSAFE, escapeCodeUnits)}/${expression.flags}`;
 }

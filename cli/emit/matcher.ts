@@ -245,9 +245,7 @@ export class MatcherWriter {
   }
 
   #constraintTest(text: string, name: string | undefined, constraint: string): string {
-    // ts-morph's writer would take a slash and a star for the start of a comment.
-    const escaped = constraint.replace(/\\.|\//gs, (piece) => (piece.endsWith('/') ? '\\u002f' : piece));
-    const expression = this.#constant(regexLiteral(constraintExpression(escaped)), name ?? '', 'pattern');
+    const expression = this.#constant(regexLiteral(constraintExpression(constraint)), name ?? '', 'pattern');
     return `${this.#context.file.use('fits')}(${text}, ${expression})`;
   }
 

@@ -94,6 +94,11 @@ export class SourceModule {
     return access(namespace, source.name);
   }
 
+  /** An entry of a record, in the notation that the project's tsconfig allows. */
+  entry(record: string, name: string): string {
+    return this.#model.bracketsOnRecords ? `${record}[${quote(name)}]` : access(record, name);
+  }
+
   #sibling(file: string): string {
     return specifierOf(this.#model, join(this.#model.config.output, `${file}.ts`));
   }

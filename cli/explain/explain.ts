@@ -143,6 +143,9 @@ class Explainer {
       return { status, reason: 'The path has a route with other slashes', location };
     }
     if (this.#prober.probe(method, this.#path, hosts)) return { status: 404, reason: "No route's conditions hold" };
+    if (method === 'GET' && this.#prober.probe('WS', this.#path, hosts)) {
+      return { status: 426, reason: 'The path is for WebSocket connections' };
+    }
     const allow = this.#prober.allowed(this.#path, hosts);
     if (allow.length === 0) return { status: 404, reason: 'No route has this path' };
     return { status: method === 'OPTIONS' ? 204 : 405, reason: 'The path has routes for other methods', allow };

@@ -49,7 +49,7 @@ export class Prober {
   }
 
   allowed(path: string, hosts: readonly string[]): string[] {
-    const methods = this.#methods.filter((method) => this.probe(method, path, hosts) !== undefined);
+    const methods = this.#methods.filter((method) => method !== 'WS' && this.probe(method, path, hosts) !== undefined);
     return methods.length === 0 ? [] : [...new Set([...methods, 'OPTIONS'])].sort();
   }
 

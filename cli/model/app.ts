@@ -87,6 +87,8 @@ export interface AppModel {
   /** The checked form of `server`, `jwt`, each `maxBody` and the values in `when`. */
   readonly values: ReadonlyMap<YamlNode, Value>;
   readonly importExtension: 'js' | 'ts' | 'none';
+  /** The tsconfig forbids `record.name`. */
+  readonly bracketsOnRecords: boolean;
 }
 
 /** Every function that a request to the route runs, in order, with the level where it is listed. */

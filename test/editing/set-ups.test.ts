@@ -37,6 +37,7 @@ const STRICTEST = {
   noUnusedLocals: true,
   noUnusedParameters: true,
   noImplicitReturns: true,
+  noPropertyAccessFromIndexSignature: true,
   noFallthroughCasesInSwitch: true,
   noUncheckedIndexedAccess: true,
   exactOptionalPropertyTypes: true,

@@ -199,13 +199,13 @@ class OpenApiWriter {
         variant.parameters.some(({ declared }) => declared.length > 0);
       const implied = [
         ...(hasSuccess ? [] : [200]),
-        ...(validates ? [400] : []),
+        // An `onError` with a format of its own may well have another status for this.
+        ...(validates && variant.sendsOnError === undefined ? [400] : []),
         ...(variant.token === 'none' ? [] : [401]),
       ];
       return [...statuses, ...implied].map((status) => ({ status, variant }));
     });
-    const problem = { 'application/problem+json': { schema: { $ref: '#/components/schemas/Problem' } } };
-    this.components.set('Problem', PROBLEM);
+    const failure = this.#failureContent(variants);
     const responses = [...groupBy(answers, ({ status }) => status)].map(([status, group]) => {
       const schemas = group.flatMap(({ variant: { sends, method } }) =>
         sends && method !== 'HEAD' && status < 300 && status !== 204 ? [this.#schemas.schemaOf(sends, 'out')] : [],
@@ -214,10 +214,22 @@ class OpenApiWriter {
         schemas.length > 0 ? { 'application/json': { schema: combineSchemas('anyOf', schemas) } } : undefined;
       return [
         status,
-        { description: STATUS_NAMES[status] ?? `Status ${status}`, content: status >= 400 ? problem : success },
+        { description: STATUS_NAMES[status] ?? `Status ${status}`, content: status >= 400 ? failure : success },
       ];
     });
-    return { ...Object.fromEntries(responses), default: { description: 'Any other error', content: problem } };
+    return { ...Object.fromEntries(responses), default: { description: 'Any other error', content: failure } };
+  }
+
+  #failureContent(variants: readonly Operation[]): Schema {
+    const own = variants.flatMap(({ sendsOnError }) =>
+      sendsOnError ? [this.#schemas.schemaOf(sendsOnError, 'out')] : [],
+    );
+    const hasProblems = own.length < variants.length;
+    if (hasProblems) this.components.set('Problem', PROBLEM);
+    return {
+      'application/json': own.length > 0 ? { schema: combineSchemas('anyOf', own) } : undefined,
+      'application/problem+json': hasProblems ? { schema: { $ref: '#/components/schemas/Problem' } } : undefined,
+    };
   }
 
   #security(variants: readonly Operation[]): Schema[] {

@@ -1,5 +1,5 @@
 import { type AppModel, chainOf, type Documentation, type Input, type Step, tokenOf } from '../../model/app.js';
-import { lineageOf, type Route } from '../../model/config.js';
+import { lineageOf, type Route, scopesOf } from '../../model/config.js';
 import { capturesOf } from '../../model/pattern.js';
 import { leavesOf } from '../../model/references.js';
 import { contains, type Property, propertiesOf, type TypeModel } from '../../model/types.js';
@@ -28,6 +28,8 @@ export interface Operation {
   /** Those that `when` names. */
   readonly mediaTypes: readonly string[];
   readonly sends: TypeModel | undefined;
+  /** What the nearest `onError` declares that it sends instead of a problem. */
+  readonly sendsOnError: TypeModel | undefined;
   readonly token: 'required' | 'optional' | 'none';
   readonly documentation: Documentation;
 }
@@ -60,8 +62,11 @@ export function operationsOf(model: AppModel): Operation[] {
     const mediaTypes = conditions.flatMap((leaf) =>
       leaf.kind === 'contentType' && !leaf.value.text.includes('${') ? [leaf.value.text.toLowerCase()] : [],
     );
+    const scopes = [model.config.root, ...scopesOf(route)];
+    const onError = scopes.flatMap((scope) => (scope.onError && model.steps.get(scope.onError)) ?? []).at(-1);
+    const errorSteps = onError?.call.sends === undefined ? [] : [onError];
     const statuses = new Set(
-      chainOf(model, route).flatMap(({ step }) =>
+      [...chainOf(model, route).map(({ step }) => step), ...errorSteps].flatMap((step) =>
         step.documentation.statuses.filter((status) => step === handler || status >= 400),
       ),
     );
@@ -71,6 +76,7 @@ export function operationsOf(model: AppModel): Operation[] {
       queries: inputsOf(model, route, 'query'),
       mediaTypes,
       sends: handler.call.sends,
+      sendsOnError: onError?.call.sends,
       token: tokenOf(model, route),
       documentation: { ...handler.documentation, statuses: [...statuses].sort() },
     };

@@ -1,7 +1,7 @@
 import { alternativesOf, contains, propertiesOf, resolved, type TypeModel } from '../../model/types.js';
 import { discriminate, unionOrOnly, withoutNull } from '../../model/unions.js';
 import { sortedBy } from '../../text.js';
-import { access, type Line, literal, quote, when } from '../code.js';
+import { type Line, literal, quote, when } from '../code.js';
 import type { SourceModule } from '../source-module.js';
 import type { Catalog } from '../typed/catalog.js';
 import { TypeFunctions } from '../typed/type-functions.js';
@@ -63,7 +63,7 @@ export class Revivers extends TypeFunctions {
         const named = type.properties.filter((property) => hasDates(property.type));
         const lines = named.flatMap(({ name, type: held }) =>
           when(name in Object.prototype ? `Object.keys(fields).includes(${quote(name)})` : `${quote(name)} in fields`, [
-            this.assignment('fields', name, `${this.functionFor(held)}(${access('fields', name)})`),
+            this.assignment('fields', name, `${this.functionFor(held)}(${this.file.entry('fields', name)})`),
           ]),
         );
         if (type.extra && hasDates(type.extra.value)) {
@@ -117,7 +117,7 @@ export class Revivers extends TypeFunctions {
       ]);
     return [
       ...NOT_AN_OBJECT,
-      `switch (${access('fields', discriminated.tag)}) {`,
+      `switch (${this.file.entry('fields', discriminated.tag)}) {`,
       [...arms, 'default:', ['return fields;']],
       '}',
     ];

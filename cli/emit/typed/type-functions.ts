@@ -1,7 +1,7 @@
 import { compileExpression } from '../../model/pattern.js';
 import type { Literal, TypeModel } from '../../model/types.js';
 import { sortedBy } from '../../text.js';
-import { access, enclose, type Line, literal, member, quote, regexLiteral } from '../code.js';
+import { enclose, type Line, literal, member, quote, regexLiteral } from '../code.js';
 import { constantCase, Identifiers, pascalCase } from '../identifiers.js';
 import type { SourceModule } from '../source-module.js';
 import type { Catalog } from './catalog.js';
@@ -71,14 +71,16 @@ export abstract class TypeFunctions {
 
   /** Reads a property, but never one that every object inherits. */
   protected field(object: string, name: string): string {
-    return name in Object.prototype ? `${this.file.use('own')}(${object}, ${quote(name)})` : access(object, name);
+    return name in Object.prototype
+      ? `${this.file.use('own')}(${object}, ${quote(name)})`
+      : this.file.entry(object, name);
   }
 
   /** Sets a property. TypeScript gives an inherited name, such as `toString`, the type of what is inherited. */
   protected assignment(object: string, name: string, value: string): string {
     return name in Object.prototype
       ? `Object.assign(${object}, { ${member(name, value)} });`
-      : `${access(object, name)} = ${value};`;
+      : `${this.file.entry(object, name)} = ${value};`;
   }
 
   /** The keys that an index signature covers. */
