@@ -25,7 +25,11 @@ export class RedisConnection {
     this.client = client;
     this.#ctx = ctx;
     this.#label = `${host}:${port}`;
-    client.on('error', (error) => this.#noteFailure(error));
+    client.on('error', (error) => {
+      this.#noteFailure(error);
+      // If Redis refuses the URL's database, ioredis would carry on in database 0.
+      if ((error as { command?: { name: string } }).command?.name === 'select') client.disconnect(true);
+    });
   }
 
   /** Any failure is a 503. */

@@ -5,7 +5,7 @@ import t from 'tap';
 import { ask } from '../support/http.js';
 import { run, startServer } from '../support/process.js';
 import { linkPackage, ROOT, temporaryFolder, writeFiles } from '../support/project.js';
-import { NEEDS_REDIS, startRedis } from '../support/redis.js';
+import { needsRedis, startRedis } from '../support/redis.js';
 import { cookieOf, OLD_SECRET, SECRET, STATEFUL } from '../support/stateful.js';
 
 // A Feather that lies outside the project and has none of its optional packages, as after `npm link`.
@@ -33,7 +33,7 @@ function buildAndMove(t, directory) {
   return elsewhere;
 }
 
-t.test('packages that are named come from the project, bundled or not', NEEDS_REDIS, async (t) => {
+t.test('packages that are named come from the project, bundled or not', needsRedis(), async (t) => {
   const directory = projectWith(t, ['ioredis', 'swagger-ui-dist']);
   const bundled = buildAndMove(t, directory);
   const entryPoints = [join(directory, 'generated/server.ts')];

@@ -2,7 +2,7 @@ import { AppContext } from 'feather-http';
 import { rateLimit } from 'feather-http/middleware/rateLimit';
 import t from 'tap';
 import { ask } from '../support/http.js';
-import { NEEDS_REDIS, startRedis } from '../support/redis.js';
+import { needsRedis, startRedis } from '../support/redis.js';
 import { holdClock, serveStateful, TRANSPORTS } from '../support/stateful.js';
 
 /** The statuses of one request for each value of a header. */
@@ -63,7 +63,7 @@ for (const TRANSPORT of TRANSPORTS) {
   });
 }
 
-t.test('replicas count together through Redis, and each limiter apart', NEEDS_REDIS, async (t) => {
+t.test('replicas count together through Redis, and each limiter apart', needsRedis(), async (t) => {
   const redis = await startRedis(t);
   const ports = [];
   for (const TRANSPORT of TRANSPORTS) ports.push((await serveStateful(t, { TRANSPORT, REDIS_URL: redis.url })).port);

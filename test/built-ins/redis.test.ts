@@ -4,11 +4,11 @@ import { session } from 'feather-http/middleware/session';
 import t from 'tap';
 import { readRedisUrl } from '../../dist/runtime/redis/address.js';
 import { ask } from '../support/http.js';
-import { NEEDS_REDIS, onceRecovered, REDIS_PASSWORD, startRedis } from '../support/redis.js';
+import { needsRedis, onceRecovered, REDIS_PASSWORD, startRedis } from '../support/redis.js';
 import { cookieOf, SECRET, serveStateful, TRANSPORTS } from '../support/stateful.js';
 
 for (const TRANSPORT of TRANSPORTS) {
-  t.test(`an outage is a 503 and one log entry, and needs no restart, on ${TRANSPORT}`, NEEDS_REDIS, async (t) => {
+  t.test(`an outage is a 503 and one log entry, and needs no restart, on ${TRANSPORT}`, needsRedis(), async (t) => {
     const redis = await startRedis(t);
     const { port, logged } = await serveStateful(t, { TRANSPORT, REDIS_URL: redis.url });
     const login = () => ask(port, 'POST', '/redis/login', { body: 'Ada' });
@@ -38,7 +38,7 @@ for (const TRANSPORT of TRANSPORTS) {
   });
 }
 
-t.test('a server starts while Redis is down, and connects when it is up', NEEDS_REDIS, async (t) => {
+t.test('a server starts while Redis is down, and connects when it is up', needsRedis(), async (t) => {
   const redis = await startRedis(t);
   await redis.stop();
   const { port } = await serveStateful(t, { REDIS_URL: `${redis.url}/3` });
@@ -48,7 +48,14 @@ t.test('a server starts while Redis is down, and connects when it is up', NEEDS_
   t.match(await redis.call('info', 'keyspace'), /db3:keys=1/);
 });
 
-t.test('a wrong password is logged as such, and not shown', NEEDS_REDIS, async (t) => {
+t.test('a database that Redis lacks is not replaced by another', needsRedis(), async (t) => {
+  const redis = await startRedis(t);
+  const { port } = await serveStateful(t, { REDIS_URL: `${redis.url}/99` });
+  t.equal((await ask(port, 'GET', '/limited/redis')).status, 503);
+  t.equal(await redis.call('dbsize'), 0);
+});
+
+t.test('a wrong password is logged as such, and not shown', needsRedis(), async (t) => {
   const { port } = await startRedis(t);
   const ctx = new AppContext();
   const entries = [];

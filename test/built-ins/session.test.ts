@@ -6,7 +6,7 @@ import { cookieStore } from '../../dist/runtime/session/cookie-store.js';
 import { seal, unseal } from '../../dist/runtime/session/seal.js';
 import { ask } from '../support/http.js';
 import { generateIn, importFrom, makeProject } from '../support/project.js';
-import { NEEDS_REDIS, startRedis } from '../support/redis.js';
+import { needsRedis, startRedis } from '../support/redis.js';
 import { cookieOf, holdClock, OLD_SECRET, SECRET, serveStateful, TRANSPORTS } from '../support/stateful.js';
 
 // Browsers and databases hold the like of these. They must never be changed to make a test pass.
@@ -126,7 +126,7 @@ for (const TRANSPORT of TRANSPORTS) {
   t.test(`a sealed cookie, on ${TRANSPORT}`, async (t) =>
     behavesAsSession(t, await serveStateful(t, { TRANSPORT }), 'cookie'),
   );
-  t.test(`Redis, on ${TRANSPORT}`, NEEDS_REDIS, async (t) =>
+  t.test(`Redis, on ${TRANSPORT}`, needsRedis(), async (t) =>
     behavesAsSession(t, await serveStateful(t, { TRANSPORT, REDIS_URL: (await startRedis(t)).url }), 'redis'),
   );
 }
@@ -141,7 +141,7 @@ t.test('a cookie of the first format opens, under an older secret, and is sealed
   t.equal((await rotated.me(cookieOf(response))).status, 200);
 });
 
-t.test('replicas share sessions through Redis', NEEDS_REDIS, async (t) => {
+t.test('replicas share sessions through Redis', needsRedis(), async (t) => {
   const redis = await startRedis(t);
   const one = accountAt((await serveStateful(t, { REDIS_URL: redis.url })).port, 'redis');
   const other = accountAt((await serveStateful(t, { REDIS_URL: redis.url })).port, 'redis');

@@ -9,8 +9,8 @@ import { temporaryFolder } from './project.js';
 const isInstalled = spawnSync('redis-server', ['--version']).status === 0;
 if (!isInstalled && process.env.CI === 'true') throw new Error('redis-server is not installed, and CI allows no skip');
 
-/** The options of a test that needs Redis. */
-export const NEEDS_REDIS = { skip: !isInstalled && 'redis-server is not installed' };
+/** The options of a test that needs Redis. Each test gets its own, as tap writes to them. */
+export const needsRedis = () => ({ skip: !isInstalled && 'redis-server is not installed' });
 export const REDIS_PASSWORD = 'p@ss/word-of-redis';
 
 async function freePort() {
