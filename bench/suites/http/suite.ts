@@ -12,7 +12,7 @@ import { applyLoad, writeRequests } from './wrk.js';
 
 const DISTINCT_REQUESTS = 2000;
 // On one core the optimising compiler competes with the requests, and there is a function a route to compile.
-const WARM_UP_SECONDS = 3;
+const WARM_UP_SECONDS = 6;
 const CHECKED_AFTER_LOAD = 200;
 
 export const suite: Suite = {

@@ -10,7 +10,7 @@ import type { FastServer } from './server.js';
 const NOTHING = Buffer.alloc(0);
 /** Each read of an unfinished head scans it again. Node's parser does not, so it gets a head that comes in drips. */
 const MAX_READS_OF_HEAD = 32;
-/** Pipelined responses share a write up to this size. */
+/** What waits to be written as one piece may grow to this size. */
 const MAX_BATCH = 16 * 1024;
 
 /** One connection, for as long as its requests are plain. They run one at a time, in order. */
@@ -88,7 +88,6 @@ export class FastConnection {
     this.#isAdvancing = true;
     while (this.#settle() && this.#startNext());
     this.#isAdvancing = false;
-    this.#flush();
     if (this.#isDone) return;
 
     // Read on only while there is nothing to work on, so that a client cannot make requests pile up.
@@ -138,21 +137,23 @@ export class FastConnection {
 
   /** Writes text with one character a byte, then a body in UTF-8, then more text. */
   write(text: string, body?: string | Uint8Array, after = ''): void {
-    this.#output += text;
-    if (body === undefined) {
-      if (!this.#isAdvancing || this.#output.length > MAX_BATCH) this.#flush();
+    if (body === undefined || body.length <= MAX_BATCH) {
+      if (this.#output === '') this.#server.flushSoon(this);
+      this.#output += body === undefined ? text : text + Buffer.from(body).toString('latin1') + after;
+      if (this.#output.length > MAX_BATCH) this.flush();
       return;
     }
+    this.#output += text;
     this.socket.cork();
-    this.#flush();
+    this.flush();
     if (this.socket.writable) this.socket.write(body);
     this.#output = after;
-    this.#flush();
+    this.flush();
     this.socket.uncork();
     this.#watchWrites();
   }
 
-  #flush(): void {
+  flush(): void {
     const output = this.#output;
     if (output === '') return;
     this.#output = '';
@@ -193,7 +194,7 @@ export class FastConnection {
   }
 
   #retire(): void {
-    this.#flush();
+    this.flush();
     this.#isDone = true;
     this.#server.forget(this);
   }
