@@ -32,10 +32,9 @@ export class StepReader {
   readonly #readers: Readers;
   readonly #diagnostics: Diagnostics;
   /** Thousands of routes may share one function. */
-  readonly #known = new Map<
-    ts.Symbol,
-    { documentation: Step['documentation']; roles: Map<string, Callable | Misfit> }
-  >();
+  readonly #documentation = new Map<ts.Symbol, Step['documentation']>();
+  /** By the export, or by the overload of a factory that was chosen. */
+  readonly #callables = new Map<ts.Symbol | ts.Signature, Map<Role, Callable | Misfit>>();
 
   constructor(readers: Readers, diagnostics: Diagnostics) {
     this.#readers = readers;
@@ -67,18 +66,17 @@ export class StepReader {
     const made = factory && this.#readers.signatures.resultOf(factory.signature);
     const options = factory && this.#readOptions(factory.signature, reference);
 
-    const known = this.#known.get(symbol) ?? {
-      documentation: documentationOf(symbol, this.#diagnostics),
-      roles: new Map(),
-    };
-    const callable: Callable | Misfit = known.roles.get(role) ?? this.#readCallable(made?.type ?? found.type, role, at);
-    known.roles.set(role, callable);
-    this.#known.set(symbol, known);
+    const documentation = this.#documentation.get(symbol) ?? documentationOf(symbol, this.#diagnostics);
+    this.#documentation.set(symbol, documentation);
+    const key = factory?.signature ?? symbol;
+    const roles = this.#callables.get(key) ?? new Map<Role, Callable | Misfit>();
+    const callable = roles.get(role) ?? this.#readCallable(made?.type ?? found.type, role, at);
+    this.#callables.set(key, roles.set(role, callable));
     if (isMisfit(callable))
       return report({ ...callable, problem: factory ? `makes something that ${callable.problem}` : callable.problem });
     if (isMisfit(options)) return report(options);
     const make = factory && { by: factory.by, options: options?.value, isAsync: made?.isAsync ?? false };
-    return { reference, source, make, documentation: known.documentation, ...callable };
+    return { reference, source, make, documentation, ...callable };
   }
 
   #factoryOf(
