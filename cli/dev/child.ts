@@ -84,7 +84,7 @@ async function close(app: App): Promise<void> {
   const closed = app.close();
   if (await Promise.race([drained, delay(DRAIN_MS, false)])) return closed;
   // A request that never ends must not keep the app from letting go of what it holds.
-  await app.context.runHooks('onClose');
+  await app.context.runOnClose();
 }
 
 async function stop(): Promise<void> {

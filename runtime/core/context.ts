@@ -70,15 +70,23 @@ export class AppContext extends StateStore {
     if (!this.stopSignal.aborted) this.#life.stopper?.abort();
   }
 
-  /** @internal One failure must not keep the others from running. */
-  async runHooks(kind: 'onShutdown' | 'onClose'): Promise<void> {
-    const hooks = this.#life[kind];
-    for (let hook = hooks.pop(); hook !== undefined; hook = hooks.pop()) {
-      try {
-        await hook();
-      } catch (err) {
-        this.log.error({ err }, `An ${kind} function failed`);
-      }
+  /** @internal All at once: a slow one must not keep another from failing the readiness check. */
+  async runOnShutdown(): Promise<void> {
+    await Promise.all(this.#life.onShutdown.splice(0).map((hook) => this.#runHook(hook, 'onShutdown')));
+  }
+
+  /** @internal */
+  async runOnClose(): Promise<void> {
+    const hooks = this.#life.onClose;
+    for (let hook = hooks.pop(); hook !== undefined; hook = hooks.pop()) await this.#runHook(hook, 'onClose');
+  }
+
+  /** One failure must not keep the others from running. */
+  async #runHook(hook: () => unknown, kind: string): Promise<void> {
+    try {
+      await hook();
+    } catch (err) {
+      this.log.error({ err }, `An ${kind} function failed`);
     }
   }
 }

@@ -42,7 +42,7 @@ export async function startApp<Wired>(
   try {
     wired = await wire(context);
   } catch (error) {
-    await context.runHooks('onClose');
+    await context.runOnClose();
     throw error;
   }
 

@@ -22,7 +22,7 @@ export async function shutDown(
   // From here on each response closes its connection, so that clients move on without one being cut under them.
   if (gate !== undefined) gate.keepsAlive = false;
   let isPreparing = true;
-  const prepared = context.runHooks('onShutdown').then(() => {
+  const prepared = context.runOnShutdown().then(() => {
     isPreparing = false;
   });
   await Promise.race([prepared, waitWhile(() => isPreparing)]);
@@ -36,5 +36,5 @@ export async function shutDown(
   });
   if (app.inFlight > 0) context.log.warn({ requests: app.inFlight }, 'shutdownTimeout ended with requests unanswered');
   gate?.close();
-  await context.runHooks('onClose');
+  await context.runOnClose();
 }

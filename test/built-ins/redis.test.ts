@@ -61,7 +61,7 @@ t.test('a wrong password is logged as such, and not shown', needsRedis(), async 
   const entries = [];
   const keep = (...entry) => entries.push(entry);
   ctx.log = { debug: keep, info: keep, warn: keep, error: keep };
-  t.teardown(() => ctx.runHooks('onClose'));
+  t.teardown(() => ctx.runOnClose());
   await session({ secret: SECRET, redis: `redis://:mistyped@127.0.0.1:${port}` }).setup(ctx);
   const text = inspect(entries, { depth: null });
   t.match(text, /WRONGPASS/);

@@ -79,6 +79,16 @@ onBoth(t, 'the server accepts until onShutdown settles, and then stopSignal ends
   t.strictSame(logged, ['An onShutdown function failed']);
 });
 
+onBoth(t, 'a slow onShutdown holds up no other', async (t, transport) => {
+  const { app } = await serve(t, { transport, ...PATIENT });
+  const [first, second] = [deferred(), deferred()];
+  app.context.onShutdown(() => Promise.all([first.resolve('first'), second.promise]));
+  app.context.onShutdown(() => Promise.all([second.resolve('second'), first.promise]));
+  const closing = app.close();
+  t.strictSame(await Promise.all([first.promise, second.promise]), ['first', 'second']);
+  await closing;
+});
+
 onBoth(t, 'an onShutdown that never settles is given up', async (t, transport) => {
   const { app, port } = await serve(t, { transport, shutdownTimeout: '100ms' });
   app.context.onShutdown(() => new Promise(() => {}));
