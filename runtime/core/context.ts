@@ -18,6 +18,7 @@ export class AppContext extends StateStore {
   #jwt: JwtManager | undefined;
   #log: Logger | undefined;
 
+  /** What this context lacks is looked up in `parent`. */
   constructor(parent?: AppContext) {
     super(parent);
     this.#parent = parent;

@@ -4,7 +4,9 @@ import { TOKEN } from './headers.js';
 export interface CookieOptions {
   /** Seconds. 0 removes the cookie. */
   readonly maxAge?: number | undefined;
+  /** When the browser drops it. `maxAge` outranks this. */
   readonly expires?: Date | undefined;
+  /** Shares it with that domain's subdomains. Without it, only this host gets it. */
   readonly domain?: string | undefined;
   /** `/` unless given. */
   readonly path?: string | undefined;

@@ -1,6 +1,8 @@
 /** A request's headers. Names are matched in any letter case, and repeated headers are joined. */
 export interface RequestHeaders extends Iterable<[name: string, value: string]> {
+  /** The header's value, or `null` if there is none. */
   get(name: string): string | null;
+  /** Whether the header is there. */
   has(name: string): boolean;
 }
 
@@ -19,6 +21,7 @@ export class HeaderList implements RequestHeaders {
     this.list = list;
   }
 
+  /** The header's values, joined, or `null` if there are none. */
   get(name: string): string | null {
     const wanted = name.toLowerCase();
     let found: string | null = null;
@@ -31,6 +34,7 @@ export class HeaderList implements RequestHeaders {
     return found;
   }
 
+  /** Whether the header is there. */
   has(name: string): boolean {
     return this.get(name) !== null;
   }
@@ -45,6 +49,7 @@ export class HeaderList implements RequestHeaders {
     return count;
   }
 
+  /** Each header line, with its name in lower case. */
   *[Symbol.iterator](): Iterator<[name: string, value: string]> {
     for (let index = 0; index < this.list.length; index += 2) {
       yield [(this.list[index] as string).toLowerCase(), this.list[index + 1] as string];

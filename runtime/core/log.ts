@@ -8,9 +8,13 @@ export interface LogMethod {
 
 /** What `ctx.log` offers. A pino logger fits it. */
 export interface Logger {
+  /** Detail for finding a fault. The console logger drops it. */
   debug: LogMethod;
+  /** An ordinary event. */
   info: LogMethod;
+  /** Something amiss that the server got past. */
   warn: LogMethod;
+  /** A failure. */
   error: LogMethod;
 }
 

@@ -1,5 +1,6 @@
 /** What a middleware tells the chain to do. Make one with `next()`, `nextRoute()` or `end()`. */
 export interface Outcome {
+  /** Marks the type. Only the values of `next()`, `nextRoute()` and `end()` count as outcomes. */
   readonly '~outcome': 'next' | 'nextRoute' | 'end';
 }
 

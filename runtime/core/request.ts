@@ -9,9 +9,13 @@ import { queryOf, unescapeSegment } from './target.js';
 
 /** What a function may declare in `Request<...>`. The compiler extracts and validates it before the function runs. */
 export interface Inputs {
+  /** The path's parameters, converted from text. */
   params?: unknown;
+  /** The query string's fields, converted from text. */
   query?: unknown;
+  /** A body of JSON, a form or multipart. */
   body?: unknown;
+  /** The claims of a verified token. To declare them is to demand one. */
   claims?: unknown;
 }
 
@@ -24,6 +28,7 @@ type SchemaResult<T> = { readonly value: T; readonly issues?: undefined } | { re
 
 /** A schema of Zod, Valibot, ArkType or any other library that implements Standard Schema. */
 export interface StandardSchema<T> {
+  /** What the library provides for others to validate with. */
   readonly '~standard': { readonly validate: (value: unknown) => SchemaResult<T> | Promise<SchemaResult<T>> };
 }
 
@@ -38,6 +43,7 @@ export class Request<Declared extends Inputs = Inputs> extends StateStore {
   readonly uri: string;
   /** The path that routes are matched against: decoded once, except that `%2F` and `%25` stay escaped. */
   readonly path: string;
+  /** The headers, by name in any letter case. */
   readonly headers: RequestHeaders;
   /** The pattern of the matched route, such as `/users/:id`. Undefined until one has matched. */
   readonly route: string | undefined = undefined;

@@ -1,5 +1,6 @@
 /** A key for a value that has no class of its own. Make one with `stateKey`. */
 export interface StateKey<T> {
+  /** Shown in errors. Keys are told apart by identity, not by this. */
   readonly name: string;
   /** Carries the value's type; never set. */
   readonly '~value': T | undefined;

@@ -2,7 +2,9 @@ import { Lock } from './lock.js';
 
 /** Sole access to a `State`, until `release()`. */
 export interface StateGuard<T> {
+  /** The value, to read, change or replace. */
   value: T;
+  /** Lets the next task have its turn. */
   release(): void;
 }
 
@@ -15,6 +17,7 @@ export class State<T> {
   #value: T;
   readonly #lock = new Lock();
 
+  /** Takes the first value, without copying it. */
   constructor(value: T) {
     this.#value = value;
   }

@@ -13,9 +13,12 @@ const MESSAGES: Record<JwtErrorKind, string> = {
 
 /** A refused token. Left uncaught, it is a 401 with `WWW-Authenticate`. */
 export class JwtError extends HttpError {
+  /** The class's name, for logs. */
   override name = 'JwtError';
+  /** Why the token was refused. */
   readonly kind: JwtErrorKind;
 
+  /** `scheme` is the one that `WWW-Authenticate` asks for; `Bearer` unless given. */
   constructor(kind: JwtErrorKind, options: { readonly scheme?: string; readonly cause?: unknown } = {}) {
     const { scheme = 'Bearer', ...rest } = options;
     // RFC 6750, section 3.1: a request with no token gets no error code.

@@ -22,6 +22,7 @@ export interface SimpleClaims {
 
 /** A verified token's claims. Of their types, only that of `exp` is known. */
 export interface JwtPayload {
+  /** When the token expires, in seconds since 1970. */
   exp: number;
   [claim: string]: unknown;
 }
@@ -57,6 +58,7 @@ export class JwtManager {
   readonly #verifyOptions: VerifyOptions;
   readonly #standardClaims: object;
 
+  /** Takes an HMAC secret, or options. A weak key, or options that do not fit together, throw. */
   constructor(secretOrOptions: string | JwtOptions) {
     const options = typeof secretOrOptions === 'string' ? { secret: secretOrOptions } : (secretOrOptions ?? {});
     const { issuer, audience } = options;

@@ -23,6 +23,7 @@ export interface App {
   fetch(request: Request): Promise<Response>;
   /** A request listener for a `node:http` server of your own. Of `server:`, only `maxBody` and `trustProxy` apply. */
   readonly handler: (incoming: IncomingMessage, outgoing: ServerResponse) => void;
+  /** The top-level context, as `setup` left it. */
   readonly context: AppContext;
   /** @internal `listen()`, with the addresses opened by someone else. */
   listenThrough(binder: Binder): Promise<BoundAddress[]>;
