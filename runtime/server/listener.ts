@@ -7,6 +7,8 @@ export interface Listener {
   /** With the port that was given, where 0 was asked for. */
   readonly endpoint: Endpoint;
   close(): void;
+  /** Closes once it has taken the connections that wait in the kernel's queue, which closing would reset. */
+  closeWhenEmpty?(deadline: number): Promise<void>;
 }
 
 /** Opens an address and passes on its connections, not yet read from. `feather dev` has one of its own. */
@@ -65,8 +67,14 @@ export async function prepareSocketPath(path: string): Promise<void> {
   });
 }
 
+/** Resolves after the event loop has next looked at its sockets. One `setImmediate` can come before that. */
+export function afterPoll(): Promise<void> {
+  return new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+}
+
 export const bind: Binder = async (endpoint, accept, onError) => {
-  const server = createServer({ pauseOnConnect: true }, accept);
+  let held: Socket[] | undefined;
+  const server = createServer({ pauseOnConnect: true }, (socket) => (held ? held.push(socket) : accept(socket)));
   // Among workers the primary has done this: one of them could take another's new socket for stale.
   if ('path' in endpoint && !clusterModule().isWorker) await prepareSocketPath(endpoint.path);
   try {
@@ -85,5 +93,17 @@ export const bind: Binder = async (endpoint, accept, onError) => {
     endpoint:
       typeof address === 'object' && address !== null ? { host: address.address, port: address.port } : endpoint,
     close: () => void server.close(),
+    async closeWhenEmpty(deadline) {
+      // Node takes one connection a turn. Serving them meanwhile would slow the turns, and the queue might never empty.
+      held = [];
+      let taken: number;
+      do {
+        taken = held.length;
+        await afterPoll();
+      } while (held.length > taken && held.length < BACKLOG && performance.now() < deadline);
+      server.close();
+      for (const socket of held) accept(socket);
+      held = undefined;
+    },
   };
 };

@@ -1,6 +1,6 @@
 import type { AppContext } from '../core/context.js';
 import type { Gate } from './gate.js';
-import type { Listener } from './listener.js';
+import { afterPoll, type Listener } from './listener.js';
 
 /** A request may be on its way down a connection that looks idle. It gets this long to show itself. */
 const IDLE_GRACE_MS = 100;
@@ -16,7 +16,11 @@ export async function shutDown(
   const { context } = app;
   const deadline = performance.now() + timeout;
   const waitWhile = async (isBusy: () => boolean): Promise<void> => {
-    while (isBusy() && performance.now() < deadline) await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    while (isBusy() && performance.now() < deadline) {
+      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      // What arrived while the process was busy is read before its connection is judged idle.
+      await afterPoll();
+    }
   };
 
   // From here on each response closes its connection, so that clients move on without one being cut under them.
@@ -27,7 +31,7 @@ export async function shutDown(
   });
   await Promise.race([prepared, waitWhile(() => isPreparing)]);
 
-  for (const listener of listeners) listener.close();
+  await Promise.all(listeners.map((listener) => listener.closeWhenEmpty?.(deadline) ?? listener.close()));
   context.signalStop();
   const graceEnds = performance.now() + IDLE_GRACE_MS;
   await waitWhile(() => {

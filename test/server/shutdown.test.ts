@@ -112,3 +112,16 @@ onBoth(t, 'onClose waits for a handler whose client has left', async (t, transpo
   await closing;
   t.strictSame(order, ['handler', 'onClose']);
 });
+
+for (const busyMs of [0, 300]) {
+  onBoth(t, `connections not yet accepted are served, by a process busy for ${busyMs} ms`, async (t, transport) => {
+    const { app, port } = await serve(t, { transport, ...PATIENT }, (_req, res) => res.finishText('served'));
+    const block = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, busyMs);
+    app.context.stopSignal.addEventListener('abort', () => queueMicrotask(block));
+    const answers = Array.from({ length: 20 }, () => get(t, port));
+    // They have now connected, and wait in the kernel's queue: the event loop has not turned.
+    await new Promise((resolve) => process.nextTick(resolve));
+    await app.close();
+    t.strictSame((await Promise.all(answers)).map(bodyOf), Array(20).fill('served'));
+  });
+}
