@@ -1,10 +1,13 @@
-import { request } from 'node:http';
+import { type RequestOptions, request } from 'node:http';
 import { connect } from 'node:net';
 
+type Sending = Pick<RequestOptions, 'headers' | 'agent' | 'localAddress'> & { body?: string | Uint8Array };
+
 /** Sends the target exactly as given, which `fetch` would tidy. */
-export function ask(port, method, target, { headers = {}, body = undefined } = {}) {
+export function ask(port, method, target, { headers = {}, body = undefined, ...connection }: Sending = {}) {
   return new Promise<{ status; headers; bytes; text; json }>((resolve, reject) => {
-    const outgoing = request({ host: '127.0.0.1', port, method, path: target, headers, agent: false }, (incoming) => {
+    const options = { host: '127.0.0.1', port, method, path: target, headers, agent: false, ...connection };
+    const outgoing = request(options, (incoming) => {
       incoming.toArray().then((chunks) => {
         const bytes = Buffer.concat(chunks);
         const text = bytes.toString();

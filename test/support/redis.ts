@@ -1,8 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Redis } from 'ioredis';
+import { freePort } from './ports.js';
 import { start } from './process.js';
 import { temporaryFolder } from './project.js';
 
@@ -12,14 +11,6 @@ if (!isInstalled && process.env.CI === 'true') throw new Error('redis-server is 
 /** The options of a test that needs Redis. Each test gets its own, as tap writes to them. */
 export const needsRedis = () => ({ skip: !isInstalled && 'redis-server is not installed' });
 export const REDIS_PASSWORD = 'p@ss/word-of-redis';
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as { port: number };
-  await once(server.close(), 'close');
-  return port;
-}
 
 /** Starts a Redis with a password on a free loopback port. It saves nothing, and is killed when the test ends. */
 export async function startRedis(t) {
