@@ -5,6 +5,7 @@ import type { Role, Signature, Step } from '../model/app.js';
 import type { Reference } from '../model/config.js';
 import { alternativesOf, resolved } from '../model/types.js';
 import type { YamlNode } from '../model/yaml.js';
+import { docCommentOf } from './doc-comment.js';
 import { documentationOf } from './documentation.js';
 import type { ExportFinder, FoundExport } from './exports.js';
 import { type PeerChecker, peersOf } from './peers.js';
@@ -124,7 +125,8 @@ export class StepReader {
 
   #asksForProvision(options: ts.Type | undefined): boolean {
     const properties = options === undefined ? [] : this.#readers.checker.getNonNullableType(options).getProperties();
-    return properties.some((property) => property.getJsDocTags().some(({ name }) => name === 'provide'));
+    const tags = properties.flatMap(({ declarations = [] }) => declarations.flatMap((node) => docCommentOf(node).tags));
+    return tags.some(({ name }) => name === 'provide');
   }
 
   #readCallable(type: ts.Type, role: Role, at: Position): Callable | Misfit {

@@ -44,6 +44,8 @@ export class Workspace {
       useCaseSensitiveFileNames: () => ts.sys.useCaseSensitiveFileNames,
       getNewLine: () => '\n',
       writeFile: () => {},
+      // Doc comments are read from the text on demand. Parsing all of those in @types/node would take a tenth of a run.
+      jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeInfo,
     };
   }
 
@@ -103,7 +105,8 @@ export class Workspace {
     const text = isLibrary(path) ? libraries.readFile(path) : ts.sys.readFile(path);
     if (text === undefined) return undefined;
     if (known?.text === text && known.impliedNodeFormat === format) return known;
-    const file = ts.createSourceFile(path, text, options, true);
+    // The checker gives every node its parent. Only the user's files may be looked at before then.
+    const file = ts.createSourceFile(path, text, options, !isInstalled(path));
     this.#parsed.set(path, file);
     return file;
   }

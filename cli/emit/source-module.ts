@@ -41,6 +41,24 @@ const printer = new Project({
 const printed = new Map<string, string>();
 const MAX_PRINTED = 16;
 
+/**
+ * ts-morph prints structures only on its way to parsing them, which is two thirds of the cost and of no use here. So
+ * the text is taken from its writer, and the call is left there.
+ */
+function printStatements(statements: readonly (StatementStructures | WriterFunction)[]): string {
+  let text: string | undefined;
+  const takeText: WriterFunction = (writer) => {
+    text = writer.toString();
+    throw new Error('Printed');
+  };
+  try {
+    printer.createSourceFile('module.ts', { statements: [...statements, takeText] });
+  } catch (error) {
+    if (text === undefined) throw error;
+  }
+  return (text as string).trimEnd();
+}
+
 function docsOf({ doc }: Declaration): string[] {
   return doc === undefined ? [] : [doc.includes('\n') ? `\n${commentText(doc)}` : commentText(doc)];
 }
@@ -166,12 +184,7 @@ export class SourceModule {
   /** The declarations alone. They go to ts-morph as one structure, since each edit would parse the file again. */
   printBody(): string {
     const key = this.#hash.copy().digest('base64');
-    let text = printed.get(key);
-    if (text === undefined) {
-      const file = printer.createSourceFile('module.ts', { statements: this.#statements });
-      text = file.getFullText().trimEnd();
-      file.forget();
-    }
+    const text = printed.get(key) ?? printStatements(this.#statements);
     printed.delete(key);
     printed.set(key, text);
     for (const old of [...printed.keys()].slice(0, -MAX_PRINTED)) printed.delete(old);
