@@ -1,4 +1,5 @@
 import type { Template, Value } from '../model/app.js';
+import type { Provision } from '../model/types.js';
 import { enclose, literal, member, quote, templateText } from './code.js';
 import type { SourceModule } from './source-module.js';
 
@@ -50,21 +51,21 @@ export function asksForOpenApi(value: Value | undefined): boolean {
   return value?.kind === 'object' && value.entries.some(([, entry]) => asksForOpenApi(entry));
 }
 
-/** The expression for a value of routes.yaml. `instance` is the name of what it is an option of. */
-export function valueCode(value: Value, file: SourceModule, instance = ''): string {
+/** The expression for a value of routes.yaml. `provide` gives the code for an option that the compiler fills in. */
+export function valueCode(value: Value, file: SourceModule, provide?: (what: Provision) => string): string {
   switch (value.kind) {
     case 'list':
       return enclose(
         '[',
-        value.items.map((item) => valueCode(item, file, instance)),
+        value.items.map((item) => valueCode(item, file, provide)),
       );
     case 'object':
       return enclose(
         '{',
-        value.entries.map(([key, entry]) => member(key, valueCode(entry, file, instance))),
+        value.entries.map(([key, entry]) => member(key, valueCode(entry, file, provide))),
       );
     case 'provided':
-      return value.what === 'name' ? quote(instance) : file.use('openApiDocument', './description');
+      return provide?.(value.what) ?? 'undefined';
     case 'export':
       return file.useExport(value.source);
     default: {

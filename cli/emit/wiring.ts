@@ -1,6 +1,8 @@
 import type { AppModel, Signature, Step, Value } from '../model/app.js';
 import type { Level, Scope } from '../model/config.js';
+import { guardedPathsUnder } from '../model/guarded-paths.js';
 import { leavesOf, levelsOf, listingsOf } from '../model/references.js';
+import type { Provision } from '../model/types.js';
 import type { YamlNode } from '../model/yaml.js';
 import { enclose, type Line, quote } from './code.js';
 import type { Names } from './names.js';
@@ -66,6 +68,11 @@ class Wiring {
     });
   }
 
+  #provide(what: Provision, instance: string, level: Level): string {
+    if (what === 'openapi') return this.file.use('openApiDocument', './description');
+    return what === 'name' ? quote(instance) : enclose('[', guardedPathsUnder(this.#model.config, level).map(quote));
+  }
+
   /** Makes a step's instance, if it has one, and gives the expression for it. */
   #instantiate(step: Step, level: Level): string {
     const exported = step.make !== undefined || step.setup !== undefined ? this.file.useExport(step.source) : '';
@@ -75,7 +82,7 @@ class Wiring {
       const prefix = (isAsync ? 'await ' : '') + (by === 'new' ? 'new ' : '');
       this.#keep(
         instance,
-        `${prefix}${exported}(${options === undefined ? '' : valueCode(options, this.file, instance)})`,
+        `${prefix}${exported}(${options === undefined ? '' : valueCode(options, this.file, (what) => this.#provide(what, instance, level))})`,
       );
     }
     const call = step.setup && setupCall(`${instance}.setup`, step.setup, this.#names.context(level));

@@ -49,7 +49,7 @@ function compareSegments(a: ParameterSegment, b: ParameterSegment): number {
   );
 }
 
-function mayOverlap(a: readonly Segment[], b: readonly Segment[]): boolean {
+export function mayOverlap(a: readonly Segment[], b: readonly Segment[]): boolean {
   for (let index = 0; index < Math.max(a.length, b.length); index++) {
     const [left, right] = [a[index], b[index]];
     if (left?.kind === 'wildcard' || right?.kind === 'wildcard') return true;

@@ -6,8 +6,8 @@ export type Literal = string | number | boolean;
 /** Formats that only the options of routes.yaml may have. */
 export const OPTION_FORMATS = ['size', 'duration'];
 
-/** What `@provide` can ask for: the OpenAPI document, or a name for the place where the factory is listed. */
-export const PROVISIONS = ['openapi', 'name'] as const;
+/** What `@provide` can ask for: the OpenAPI document, a name for the factory's place, or the guarded paths below it. */
+export const PROVISIONS = ['openapi', 'name', 'guarded'] as const;
 export type Provision = (typeof PROVISIONS)[number];
 
 /** Constraints from JSDoc tags, under JSON Schema's names. */

@@ -25,6 +25,11 @@ export interface ServeStaticOptions {
   readonly maxAge?: string;
   /** Whether shared caches, such as a CDN, may keep the files. Never set it behind a login. */
   readonly public?: boolean;
+  /**
+   * Folders under the root that are not served; `*` is any name. Unless given, those at a scope with middleware.
+   * @provide guarded
+   */
+  readonly except?: readonly string[];
 }
 
 /** The names that the route's wildcard holds. Nothing if a guard could have read the path another way. */
@@ -82,6 +87,11 @@ export function serveStatic(options: ServeStaticOptions): Middleware<Promise<Out
   const index = String(options.index) === 'false' ? undefined : String(options.index ?? 'index.html');
   const fallback = options.fallback?.replace(/^\.\//, '').split('/');
   const maxAge = Math.floor(toMilliseconds(options.maxAge ?? '0s', 'serveStatic.maxAge') / 1000);
+  const excepted = options.except?.map((path) => path.split('/').filter((name) => name !== '')) ?? [];
+  const isExcepted = (names: readonly string[]): boolean =>
+    excepted.some(
+      (prefix) => prefix.length <= names.length && prefix.every((name, at) => name === '*' || name === names[at]),
+    );
   check(root, index, fallback);
 
   function send(res: Response, names: readonly string[], seconds: number): Outcome {
@@ -98,7 +108,7 @@ export function serveStatic(options: ServeStaticOptions): Middleware<Promise<Out
     const names = namesAskedFor(req);
     if (names === undefined) return nextRoute();
     const endsInSlash = rawPathOf(req.uri).endsWith('/');
-    const kind = await kindAt(root, names);
+    const kind = isExcepted(names) ? undefined : await kindAt(root, names);
     if (kind === 'file' && !endsInSlash) return send(res, names, maxAge);
     if (kind === 'folder' && index !== undefined && (await kindAt(join(root, ...names), [index])) === 'file') {
       return endsInSlash ? send(res, [...names, index], 0) : redirectToFolder(req, res);

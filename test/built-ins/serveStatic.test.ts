@@ -17,6 +17,7 @@ writeFiles(folder, { 'outside.txt': 'For members only' });
 writeFiles(root, {
   '.env': 'For members only',
   'private/index.html': 'For members only',
+  'staff/red/pay.txt': 'For members only',
   'guide/app.js': 'script',
   'bare/é %41.txt': 'odd',
   'large.txt': '',
@@ -95,6 +96,12 @@ function suite(t, { get, send, port, logged }) {
     t.equal((await send('HEAD', '/s/private/k')).status, 401);
     t.has(await send('POST', '/s/private/k'), { status: 405, headers: { allow: 'GET, HEAD' } });
     t.strictSame(logged, []);
+  });
+
+  t.test('a guarded scope with no wildcard of its own is not served from outside', async (t) => {
+    t.equal((await get('/s/staff/red/report')).status, 401);
+    for (const path of ['staff/red/pay.txt', 'st%61ff/red/pay.txt'])
+      t.equal((await get(`/s/${path}`)).status, 404, path);
   });
 
   const skip = !existsSync('/proc/self/fd') && 'needs /proc';
