@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { BuildFailure, BuildOptions, Message, Plugin } from 'esbuild';
-import { SWAGGER_UI } from '../runtime/docs/swagger-ui.js';
+import { SWAGGER_UI } from '../runtime/built-ins/docs/swagger-ui.js';
 import { type Diagnostics, type Position, startOf } from './diagnostics/diagnostics.js';
 import type { Config } from './model/config.js';
 import { findPackage, manifest, RUNTIME_ROOT } from './package-files.js';
@@ -47,7 +47,8 @@ function docsAssets(directory: string, external: readonly string[]): Plugin {
     name: 'feather-docs-assets',
     setup(build) {
       build.onLoad({ filter: /assets\.js$/ }, ({ path }) => {
-        if (path !== join(RUNTIME_ROOT, 'docs', 'assets.js') || external.includes(SWAGGER_UI.name)) return undefined;
+        if (path !== join(RUNTIME_ROOT, 'built-ins', 'docs', 'assets.js') || external.includes(SWAGGER_UI.name))
+          return undefined;
         const folder = findPackage(SWAGGER_UI.name, directory);
         if (folder === undefined) return undefined;
         const texts = SWAGGER_UI.files.map((file) => [file, readFileSync(join(folder, file), 'utf8')]);

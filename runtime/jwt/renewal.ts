@@ -3,7 +3,7 @@ import { TOKEN } from '../core/headers.js';
 import type { Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
 import { toMilliseconds } from '../core/units.js';
-import { type CookieScope, checkCookie, sendCookie } from '../session/credential-cookie.js';
+import { type CookieScope, checkCookie, sendCookie } from '../support/credential-cookie.js';
 import type { VerifiedToken } from './authenticate.js';
 import type { JwtManager } from './manager.js';
 

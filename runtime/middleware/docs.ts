@@ -1,11 +1,11 @@
 import { hash } from 'node:crypto';
 import { extname } from 'node:path';
+import { readAssets } from '../built-ins/docs/assets.js';
+import { CONTENT_SECURITY_POLICY, PAGE, START_SCRIPT } from '../built-ins/docs/swagger-ui.js';
 import { HttpError, StartupError } from '../core/errors.js';
 import type { Outcome } from '../core/outcome.js';
 import type { Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
-import { readAssets } from '../docs/assets.js';
-import { CONTENT_SECURITY_POLICY, PAGE, START_SCRIPT } from '../docs/swagger-ui.js';
 
 /** The options of `docs`. */
 export interface DocsOptions {

@@ -1,11 +1,11 @@
+import { boundedCheck } from '../built-ins/health/check.js';
+import { drainAtShutdown } from '../built-ins/health/drain.js';
 import type { AppContext } from '../core/context.js';
 import { StartupError } from '../core/errors.js';
 import type { Middleware } from '../core/middleware.js';
 import type { Outcome } from '../core/outcome.js';
 import type { Response } from '../core/response.js';
 import { toMilliseconds } from '../core/units.js';
-import { boundedCheck } from '../health/check.js';
-import { drainAtShutdown } from '../health/drain.js';
 import { ServerSettings } from '../server/settings.js';
 
 /** The options of `health`. All but `probe` are for readiness. */

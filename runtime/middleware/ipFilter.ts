@@ -1,11 +1,11 @@
+import { addressMatcher } from '../built-ins/ip-filter/addresses.js';
+import { pathMatcher } from '../built-ins/ip-filter/paths.js';
 import type { AppContext } from '../core/context.js';
 import { HttpError, StartupError } from '../core/errors.js';
 import type { Middleware } from '../core/middleware.js';
 import { end, next, type Outcome } from '../core/outcome.js';
 import type { Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
-import { addressMatcher } from '../ip-filter/addresses.js';
-import { pathMatcher } from '../ip-filter/paths.js';
 
 /** The options of `ipFilter`. A rule is an address, a CIDR range, `loopback`, or a glob with `?` and `*`. */
 export interface IpFilterOptions {

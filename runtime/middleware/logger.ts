@@ -1,13 +1,13 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { randomUUID } from 'node:crypto';
 import pino from 'pino';
+import { LogOutput } from '../built-ins/logging/output.js';
+import { redactLine, secretsOf } from '../built-ins/logging/redact.js';
 import type { AppContext } from '../core/context.js';
 import { StartupError } from '../core/errors.js';
 import { type RequestHeaders, TOKEN } from '../core/headers.js';
 import type { Middleware } from '../core/middleware.js';
 import { next } from '../core/outcome.js';
-import { LogOutput } from '../logging/output.js';
-import { redactLine, secretsOf } from '../logging/redact.js';
 
 /** What is logged, and where. */
 export interface LoggerOptions {

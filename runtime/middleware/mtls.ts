@@ -1,15 +1,15 @@
+import { readAuthorities } from '../built-ins/mtls/certificate.js';
+import { TrustStore } from '../built-ins/mtls/chain.js';
+import { verifyHandshake } from '../built-ins/mtls/handshake.js';
+import { headerVerifier } from '../built-ins/mtls/header.js';
+import { ClientIdentity, refusal, subjectMatcher } from '../built-ins/mtls/identity.js';
+import { requireListForEach } from '../built-ins/mtls/revocation.js';
 import type { AppContext } from '../core/context.js';
 import { HttpError, StartupError } from '../core/errors.js';
 import { TOKEN } from '../core/headers.js';
 import type { Middleware } from '../core/middleware.js';
 import { next } from '../core/outcome.js';
 import type { Request } from '../core/request.js';
-import { readAuthorities } from '../mtls/certificate.js';
-import { TrustStore } from '../mtls/chain.js';
-import { verifyHandshake } from '../mtls/handshake.js';
-import { headerVerifier } from '../mtls/header.js';
-import { ClientIdentity, refusal, subjectMatcher } from '../mtls/identity.js';
-import { requireListForEach } from '../mtls/revocation.js';
 import { AddressSet } from '../server/address-set.js';
 import { ServerSettings, type Settings } from '../server/settings.js';
 

@@ -1,14 +1,14 @@
+import { clientKey } from '../built-ins/rate-limit/client-key.js';
+import type { Counter, Quota } from '../built-ins/rate-limit/counter.js';
+import { memoryCounter } from '../built-ins/rate-limit/memory-counter.js';
+import { readRedisUrl } from '../built-ins/redis/address.js';
+import { connectRedis } from '../built-ins/redis/connection.js';
 import type { AppContext } from '../core/context.js';
 import { HttpError, StartupError } from '../core/errors.js';
 import type { Middleware } from '../core/middleware.js';
 import { next, type Outcome } from '../core/outcome.js';
 import type { Request } from '../core/request.js';
 import { toMilliseconds } from '../core/units.js';
-import { clientKey } from '../rate-limit/client-key.js';
-import type { Counter, Quota } from '../rate-limit/counter.js';
-import { memoryCounter } from '../rate-limit/memory-counter.js';
-import { readRedisUrl } from '../redis/address.js';
-import { connectRedis } from '../redis/connection.js';
 import { within } from '../server/settings.js';
 
 /** The options of `rateLimit`. */
@@ -91,7 +91,7 @@ export function rateLimit(options: RateLimitOptions): {
       const warn = (): void => ctx.log.warn({ limiter: name, maxKeys }, 'rateLimit is full: new clients share a count');
       return memoryCounter(quota, maxKeys, warn);
     }
-    const { redisCounter } = await import('../rate-limit/redis-counter.js');
+    const { redisCounter } = await import('../built-ins/rate-limit/redis-counter.js');
     return redisCounter(quota, await connectRedis(address, ctx));
   }
 

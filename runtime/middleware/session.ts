@@ -1,4 +1,10 @@
 import { createHash } from 'node:crypto';
+import { readRedisUrl } from '../built-ins/redis/address.js';
+import { connectRedis } from '../built-ins/redis/connection.js';
+import { cookieStore } from '../built-ins/session/cookie-store.js';
+import { type SessionOptions, sessionSettingsOf } from '../built-ins/session/options.js';
+import { redisStore } from '../built-ins/session/redis-store.js';
+import { RequestSession, type Session, ticketOf } from '../built-ins/session/request-session.js';
 import type { AppContext } from '../core/context.js';
 import { isCrossSiteWrite } from '../core/cross-site.js';
 import { HttpError } from '../core/errors.js';
@@ -6,15 +12,9 @@ import { next, type Outcome } from '../core/outcome.js';
 import type { Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
 import { stateKey } from '../core/state-store.js';
-import { readRedisUrl } from '../redis/address.js';
-import { connectRedis } from '../redis/connection.js';
-import { cookieStore } from '../session/cookie-store.js';
-import { type SessionOptions, sessionSettingsOf } from '../session/options.js';
-import { redisStore } from '../session/redis-store.js';
-import { RequestSession, type Session, ticketOf } from '../session/request-session.js';
 
-export type { SessionCookieOptions, SessionOptions } from '../session/options.js';
-export type { Session } from '../session/request-session.js';
+export type { SessionCookieOptions, SessionOptions } from '../built-ins/session/options.js';
+export type { Session } from '../built-ins/session/request-session.js';
 
 interface Opened {
   readonly cookieName: string;

@@ -1,6 +1,6 @@
 import type { Redis } from 'ioredis';
-import type { AppContext } from '../core/context.js';
-import { HttpError } from '../core/errors.js';
+import type { AppContext } from '../../core/context.js';
+import { HttpError } from '../../core/errors.js';
 import { importPeer } from '../peers/load.js';
 import type { RedisAddress } from './address.js';
 

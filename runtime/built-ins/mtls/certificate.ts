@@ -16,8 +16,8 @@ import {
   type KeyUsageType,
   type Name,
 } from '@peculiar/asn1-x509';
-import { StartupError } from '../core/errors.js';
-import { readPemBlocks } from '../server/pem.js';
+import { StartupError } from '../../core/errors.js';
+import { readPemBlocks } from '../../server/pem.js';
 import { nameText } from './identity.js';
 
 /** The signature algorithms that are accepted, each with its digest. EdDSA has its own built in. */

@@ -1,8 +1,8 @@
 import { verify } from 'node:crypto';
 import { AsnConvert } from '@peculiar/asn1-schema';
 import { CertificateList } from '@peculiar/asn1-x509';
-import { StartupError } from '../core/errors.js';
-import { readPemBlocks } from '../server/pem.js';
+import { StartupError } from '../../core/errors.js';
+import { readPemBlocks } from '../../server/pem.js';
 import { type Details, DIGESTS, nameKey, serialOf } from './certificate.js';
 
 /** What one authority has revoked, and until when that is known. */

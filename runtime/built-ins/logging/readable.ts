@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { harmless } from '../core/log.js';
+import { harmless } from '../../core/log.js';
 
 /** Any field may hold a client's JSON, which `String()` can throw on. */
 function show(value: unknown): string {

@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { StartupError } from '../core/errors.js';
+import { StartupError } from '../../core/errors.js';
 
 export interface RedisAddress {
   readonly host: string;

@@ -1,4 +1,4 @@
-import type { RequestHeaders } from '../core/headers.js';
+import type { RequestHeaders } from '../../core/headers.js';
 
 const MASK = '[redacted]';
 const SECRET_WORD =

@@ -1,5 +1,5 @@
-import { StartupError } from '../core/errors.js';
-import { unescapeSegment } from '../core/target.js';
+import { StartupError } from '../../core/errors.js';
+import { unescapeSegment } from '../../core/target.js';
 import { matchesGlob } from './glob.js';
 
 /** A path as a handler of files might read it: fully decoded, with single slashes, and none at the end. */

@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import { HttpError, StartupError } from '../core/errors.js';
+import { HttpError, StartupError } from '../../core/errors.js';
 import { type Details, detailsOf, isSignedBy, readAuthorities } from './certificate.js';
 import { identityOf, refusal, type Verified } from './identity.js';
 import { type Revocations, readRevocations } from './revocation.js';

@@ -1,7 +1,7 @@
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import pino from 'pino';
-import { StartupError } from '../core/errors.js';
+import { StartupError } from '../../core/errors.js';
 import { readable } from './readable.js';
 
 /** A pipe keeps a write of this size whole, so the lines of several workers do not mix. */

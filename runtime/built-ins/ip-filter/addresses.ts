@@ -1,5 +1,5 @@
-import { StartupError } from '../core/errors.js';
-import { AddressSet } from '../server/address-set.js';
+import { StartupError } from '../../core/errors.js';
+import { AddressSet } from '../../server/address-set.js';
 import { matchesGlob } from './glob.js';
 
 const OCTETS = Array.from({ length: 256 }, (_, octet) => String(octet));

@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
-import { HttpError } from '../core/errors.js';
-import type { Request } from '../core/request.js';
+import { HttpError } from '../../core/errors.js';
+import type { Request } from '../../core/request.js';
 import type { TrustStore } from './chain.js';
 import { type ClientIdentity, refusal, type Verified } from './identity.js';
 

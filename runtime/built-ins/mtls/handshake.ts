@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
-import type { Request } from '../core/request.js';
+import type { Request } from '../../core/request.js';
 import { type ClientIdentity, identityOf, refusal, type Verified } from './identity.js';
 
 const UNTRUSTED = 'is not from a trusted authority';

@@ -1,4 +1,4 @@
-import type { AppContext } from '../core/context.js';
+import type { AppContext } from '../../core/context.js';
 
 type Check = (ctx: AppContext, signal: AbortSignal) => unknown;
 

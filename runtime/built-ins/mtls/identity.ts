@@ -1,6 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
-import { HttpError, StartupError } from '../core/errors.js';
-import { type StateKey, stateKey } from '../core/state-store.js';
+import { HttpError, StartupError } from '../../core/errors.js';
+import { type StateKey, stateKey } from '../../core/state-store.js';
 
 /** Who a verified client certificate names. */
 export interface ClientIdentity {

@@ -1,6 +1,6 @@
-import { StartupError } from '../core/errors.js';
-import { toMilliseconds } from '../core/units.js';
-import { type CookieScope, checkCookie } from './credential-cookie.js';
+import { StartupError } from '../../core/errors.js';
+import { toMilliseconds } from '../../core/units.js';
+import { type CookieScope, checkCookie } from '../../support/credential-cookie.js';
 
 /** The session's cookie. */
 export interface SessionCookieOptions extends CookieScope {

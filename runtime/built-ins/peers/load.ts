@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import { StartupError } from '../core/errors.js';
+import { StartupError } from '../../core/errors.js';
 
 /**
  * Finds a file of an optional package. Node looks from where Feather really is, which is not inside the project when

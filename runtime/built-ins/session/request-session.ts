@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import type { Request } from '../core/request.js';
-import type { Response } from '../core/response.js';
-import { sendCookie } from './credential-cookie.js';
+import type { Request } from '../../core/request.js';
+import type { Response } from '../../core/response.js';
+import { sendCookie } from '../../support/credential-cookie.js';
 import type { SessionSettings } from './options.js';
 import { seal, unseal } from './seal.js';
 import type { SessionStore, Ticket } from './store.js';
