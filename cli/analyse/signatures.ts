@@ -4,8 +4,9 @@ import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
 import { suggest } from '../diagnostics/suggest.js';
 import { INPUT_KINDS, type InputKind, type Role, type Signature } from '../model/app.js';
 import type { TypeModel } from '../model/types.js';
+import { mayBeUndefined, membersOf } from './nullability.js';
 import { isThirdParty, positionOf } from './positions.js';
-import { mayBeUndefined, membersOf, type TypeReader } from './type-reader.js';
+import type { TypeReader } from './type-reader.js';
 
 const { TypeFlags } = ts;
 

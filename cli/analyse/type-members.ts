@@ -2,7 +2,8 @@ import { ts } from 'ts-morph';
 import type { TypeModel } from '../model/types.js';
 import { isThirdParty } from './positions.js';
 import { unusable } from './scalar-types.js';
-import type { Hints, Scope } from './type-hints.js';
+import type { Hints } from './type-hints.js';
+import type { Scope } from './written-types.js';
 
 /** What the checker notes on a property of a mapped type. No public interface tells which modifiers made it. */
 interface MappedSymbol extends ts.Symbol {

@@ -1,36 +1,20 @@
 import { ts } from 'ts-morph';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
-import { type Definition, type ObjectModel, type Property, resolved, type TypeModel } from '../model/types.js';
-import { sortedBy } from '../text.js';
+import { type Definition, resolved, type TypeModel } from '../model/types.js';
 import { docCommentOf } from './doc-comment.js';
-import { peersIn } from './peers.js';
+import { ABSENT, mayBeNull, mayBeUndefined } from './nullability.js';
+import { ObjectReader } from './object-reader.js';
 import { isThirdParty, positionOf } from './positions.js';
-import { patternOf, readScalar, unusable } from './scalar-types.js';
-import { applyTags, CLAIM_TAGS, readDefault, readProvision, reportStrayTags } from './tags.js';
-import { type Hint, Hints, hasTags, isSpeltOut, type Scope, type Written, writtenAs } from './type-hints.js';
-import { declarationsOf, isBehaviour, isList, isMadeOptional, mappingOf, unresolvedBase } from './type-members.js';
+import { readScalar, unusable } from './scalar-types.js';
+import { applyTags, reportStrayTags } from './tags.js';
+import { type Hint, Hints } from './type-hints.js';
+import { isList, unresolvedBase } from './type-members.js';
 import { nameOf, withWrittenArguments } from './type-names.js';
-import { declarationKey, inSourceOrder, unionOf } from './type-order.js';
+import { inSourceOrder, unionOf } from './type-order.js';
+import { hasTags, isSpeltOut, type Written, writtenAs } from './written-types.js';
 
-const { TypeFlags, SymbolFlags, ElementFlags } = ts;
+const { TypeFlags, ElementFlags } = ts;
 const MAX_DEPTH = 100;
-const ABSENT = TypeFlags.Undefined | TypeFlags.Void;
-
-export function membersOf(type: ts.Type): readonly ts.Type[] {
-  return type.isUnion() ? type.types : [type];
-}
-
-export function mayBeUndefined(type: ts.Type): boolean {
-  return membersOf(type).some(({ flags }) => flags & ABSENT);
-}
-
-function mayBeNull(type: ts.Type): boolean {
-  return membersOf(type).some(({ flags }) => flags & TypeFlags.Null);
-}
-
-function typeNodeOf(declaration: ts.Declaration): ts.TypeNode | undefined {
-  return (declaration as { type?: ts.TypeNode }).type;
-}
 
 /** Reads the checker's resolved types into the model. What cannot be checked at run time becomes `unusable`. */
 export class TypeReader {
@@ -40,6 +24,7 @@ export class TypeReader {
   readonly #checker: ts.TypeChecker;
   readonly #diagnostics: Diagnostics;
   readonly #hints: Hints;
+  readonly #objects: ObjectReader;
   /** By type, then by the mark of the tags that are written in it. */
   readonly #definitions = new Map<ts.Type, Map<string, Definition>>();
   /** The definitions that something has referred to. */
@@ -56,6 +41,14 @@ export class TypeReader {
     this.#checker = checker;
     this.#diagnostics = diagnostics;
     this.#hints = new Hints(checker);
+    this.#objects = new ObjectReader(checker, this.#hints, {
+      read: this.#read.bind(this),
+      withTagsOf: this.#withTagsOf.bind(this),
+      unfolded: this.#unfolded.bind(this),
+      searchOnce: this.#searchOnce.bind(this),
+      faultsIn: this.#faultsIn.bind(this),
+      reportLost: this.#reportLost.bind(this),
+    });
   }
 
   /** Reads a type, less `undefined`. `written` is where it stands in the source, if that is known. */
@@ -67,7 +60,7 @@ export class TypeReader {
   readArgument(type: ts.Type, generic: ts.TypeNode | undefined, property?: ts.Symbol): TypeModel {
     const argument = this.#hints.argumentOf(writtenAs(generic));
     if (property !== undefined) {
-      const [read] = this.#readProperty(property, this.#hints.scopeWithin(argument), undefined);
+      const [read] = this.#objects.readProperty(property, this.#hints.scopeWithin(argument), undefined);
       return read?.type ?? this.#read(type, undefined);
     }
     return this.#read(type, argument && this.#hints.standsFor(argument, type) ? argument : undefined);
@@ -225,7 +218,7 @@ export class TypeReader {
       return { kind: 'toJSON', name: checker.typeToString(type), result: this.read(signature.getReturnType()) };
     // Its properties are asked for first, since that is when the checker resolves a mapped type.
     type.getProperties();
-    return unresolvedBase(type, checker) ?? this.#readObject(type, hint);
+    return unresolvedBase(type, checker) ?? this.#objects.read(type, hint);
   }
 
   #readItem(type: ts.Type, written: Written | undefined): TypeModel {
@@ -263,105 +256,5 @@ export class TypeReader {
     });
     const rest = restAt === -1 ? undefined : items.pop();
     return { kind: 'tuple', items, required: type.target.minLength, rest };
-  }
-
-  #readObject(type: ts.Type, { end }: Hint): ObjectModel {
-    const scope = this.#hints.scopeWithin(end, type);
-    // A key that is a symbol is a brand, or at least nothing that JSON has.
-    const symbols = sortedBy(type.getProperties(), declarationKey).filter(
-      ({ escapedName }) => !String(escapedName).startsWith('__@'),
-    );
-    const properties = symbols.flatMap((symbol) => (isBehaviour(symbol) ? [] : this.#readProperty(symbol, scope, end)));
-    const behaviour = symbols.find(isBehaviour)?.name;
-    const index = this.#checker
-      .getIndexInfosOfType(type)
-      .find(({ keyType }) => !(keyType.flags & TypeFlags.ESSymbolLike));
-    if (index === undefined || index.type.flags & TypeFlags.Never) return { kind: 'object', properties, behaviour };
-
-    const { declaration } = index;
-    const mapping = end !== undefined && ts.isMappedTypeNode(end.node) ? end.node : undefined;
-    const key =
-      writtenAs(declaration?.parameters[0]?.type, scope) ?? writtenAs(mapping?.typeParameter.constraint, end?.scope);
-    if (this.#hints.markOf(key) !== '') this.#reportLost(key && this.#hints.asGiven(key));
-    const written = writtenAs(declaration?.type, scope) ?? this.#valuesOf(end, index.type);
-    const value = this.#read(index.type, written);
-    const extra = {
-      value: declaration ? this.#withTagsOf(declaration, value) : value,
-      keyPattern: patternOf(index.keyType),
-    };
-    return { kind: 'object', properties, extra, behaviour };
-  }
-
-  /** Where the values of a mapped type, such as a `Record`, are written. */
-  #valuesOf(end: Written | undefined, type: ts.Type): Written | undefined {
-    const template = end && ts.isMappedTypeNode(end.node) ? writtenAs(end.node.type, end.scope) : undefined;
-    return template && this.#hints.standsFor(template, type) ? template : this.#hints.findWithin(end, type);
-  }
-
-  #readProperty(symbol: ts.Symbol, scope: Scope, owner: Written | undefined): Property[] {
-    const hints = this.#hints;
-    const declared = this.#checker.getTypeOfSymbol(symbol);
-    const optional =
-      (symbol.flags & SymbolFlags.Optional) !== 0 ||
-      (declared.flags & TypeFlags.Unknown) !== 0 ||
-      mayBeUndefined(declared);
-    // `a?: never`, as in an exclusive union, declares that there is no such property.
-    if (optional && membersOf(declared).every(({ flags }) => flags & (ABSENT | TypeFlags.Never))) return [];
-
-    const declarations = declarationsOf(symbol, scope, hints);
-    const [first] = declarations;
-    for (const { parent } of declarations) if (!ts.isObjectLiteralExpression(parent)) this.#searchOnce(parent);
-    const sources = declarations.flatMap((node) =>
-      ts.isFunctionLike(node) ? [] : (writtenAs(typeNodeOf(node), scope) ?? []),
-    );
-    const source = sources.find((candidate) => hints.markOf(candidate) !== '') ?? sources[0];
-    // A mapped type keeps the declarations of its source, though it may give the property another type.
-    const isMapped = mappingOf(symbol) !== undefined;
-    const isAsWritten =
-      source !== undefined && ((!isMapped && sources.length === 1) || hints.standsFor(source, declared));
-    let written = isAsWritten ? source : hints.findWithin(hints.follow(source).end, declared);
-    if (first === undefined) written = this.#valuesOf(owner, declared);
-    // With `undefined` added, a named union would lose its name.
-    const bare = isAsWritten ? hints.typeOf(source) : declared;
-    const isSame =
-      this.#checker.getNonNullableType(bare) === this.#checker.getNonNullableType(declared) &&
-      mayBeNull(bare) === mayBeNull(declared);
-
-    let type =
-      symbol.name === '__proto__'
-        ? unusable('cannot be set safely under that name')
-        : this.#read(isSame ? bare : declared, written);
-    const isRetyped = isMapped && source !== undefined && !isAsWritten;
-    const faults = first === undefined || isRetyped ? new Diagnostics() : this.#faultsIn(first);
-    for (const declaration of declarations) type = this.#withTagsOf(declaration, type, faults);
-
-    const comments = declarations.map(docCommentOf);
-    const tags = comments.flatMap((comment) => comment.tags);
-    const aliasTags = hints
-      .follow(written)
-      .carriers.filter(ts.isTypeAliasDeclaration)
-      .flatMap((alias) => docCommentOf(alias).tags);
-    // Under Partial<T>, as in a PATCH, a property that is left out must stay out, not be reset to its default.
-    const madeOptional = isMadeOptional(symbol);
-    const defaultTag =
-      madeOptional || resolved(type).kind === 'unusable'
-        ? undefined
-        : [...tags, ...aliasTags].find(({ name }) => name === 'default');
-    const claimTag =
-      first !== undefined && isThirdParty(first) ? undefined : tags.find(({ name }) => CLAIM_TAGS.includes(name));
-    return [
-      {
-        name: symbol.name,
-        type,
-        optional: optional && !tags.some(({ name }) => name === 'required' && !madeOptional),
-        at: first && positionOf(first),
-        description: comments.find(({ description }) => description !== undefined)?.description,
-        deprecated: tags.some(({ name }) => name === 'deprecated'),
-        claimTag,
-        peers: peersIn(tags),
-        provision: readProvision(tags, faults),
-        ...(defaultTag && readDefault(defaultTag, this.#unfolded(type), faults)),
-      },
-    ];
   }
 }
