@@ -8,7 +8,7 @@ import { MatcherWriter } from './matcher.js';
 const USUAL_METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
 /** The methods that routes name, the commonest first. A GET route answers HEAD too. */
-export function namedMethods(config: Config): string[] {
+function namedMethods(config: Config): string[] {
   const named = new Set(config.routes.flatMap(({ methods }) => methods));
   if (named.has('GET')) named.add('HEAD');
   named.delete('ANY');

@@ -9,7 +9,7 @@ export interface Case {
 // A switch on strings compares them one by one. Past this many, a switch on a number narrows them down first.
 const MAX_PLAIN_CASES = 6;
 // V8 does not optimise a function of more than 60 KiB of bytecode; this many cases stay far below that.
-export const MAX_CASES_IN_FUNCTION = 64;
+const MAX_CASES_IN_FUNCTION = 64;
 
 interface Discriminator {
   readonly code: string;

@@ -26,7 +26,7 @@ export function operationName(methods: readonly string[], segments: readonly Seg
   return camelCase(...methods.map((method) => method.toLowerCase())) + (pathWords(segments) || 'Root');
 }
 
-export function exportsIn(value: Value | undefined): Export[] {
+function exportsIn(value: Value | undefined): Export[] {
   if (value?.kind === 'export') return [value.source];
   if (value?.kind === 'list') return value.items.flatMap(exportsIn);
   return value?.kind === 'object' ? value.entries.flatMap(([, entry]) => exportsIn(entry)) : [];

@@ -6,7 +6,7 @@ import { buildTrie, type TrieNode } from '../model/trie.js';
 import { type Match, matchesOf, parametersOf } from './match.js';
 
 /** The only conditions that bear on `Allow` and on redirects. */
-export function hostConditionsOf(route: Route): string[] {
+function hostConditionsOf(route: Route): string[] {
   const conditions = lineageOf(route).flatMap(({ when }) => when);
   const aboutHost = conditions.filter((condition) => leavesOf(condition).every(({ kind }) => kind === 'host'));
   return [...new Set(aboutHost.map(formatCondition))].sort();

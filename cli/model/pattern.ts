@@ -30,7 +30,7 @@ function formatLiteral(text: string): string {
   return text.replace(/[%/{}*?#\s\p{Cc}]|^:/gu, (special) => (special === '*' ? '%2A' : encodeURIComponent(special)));
 }
 
-export function formatSegment(segment: Segment): string {
+function formatSegment(segment: Segment): string {
   if (segment.kind === 'literal') return formatLiteral(segment.text);
   if (segment.kind === 'wildcard') return segment.name === '*' ? '*' : `*${segment.name}`;
   const [first] = segment.parameters;

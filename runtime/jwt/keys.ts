@@ -1,6 +1,7 @@
 import { createPrivateKey, createPublicKey, createSecretKey, type KeyObject } from 'node:crypto';
 import { StartupError } from '../core/errors.js';
 import { readPem } from '../server/pem.js';
+import { checkSecretLength } from '../support/secret.js';
 import type { JwtAlgorithm, JwtOptions } from './options.js';
 
 /** Parsed once: jsonwebtoken takes fifty times as long when it is given text. */
@@ -10,7 +11,6 @@ export interface Keys {
   readonly signing: KeyObject | undefined;
 }
 
-const MIN_SECRET_BYTES = 32;
 const MIN_RSA_BITS = 2048;
 const ALGORITHMS: Record<string, readonly JwtAlgorithm[]> = {
   secret: ['HS256', 'HS384', 'HS512'],
@@ -34,11 +34,7 @@ function readKeys({ secret, publicKey, privateKey }: JwtOptions): Omit<Keys, 'al
     if (publicKey !== undefined || privateKey !== undefined) {
       throw new StartupError('jwt takes a secret or a pair of keys, not both');
     }
-    if (Buffer.byteLength(secret) < MIN_SECRET_BYTES) {
-      throw new StartupError(
-        `The JWT secret must be at least ${MIN_SECRET_BYTES} bytes. Make one: openssl rand -hex 32`,
-      );
-    }
+    checkSecretLength(secret, 'The JWT secret');
     if (secret.includes('-----BEGIN'))
       throw new StartupError('jwt.secret holds a PEM key; use publicKey or privateKey');
     const key = createSecretKey(Buffer.from(secret));

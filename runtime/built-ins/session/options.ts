@@ -1,6 +1,7 @@
 import { StartupError } from '../../core/errors.js';
 import { toMilliseconds } from '../../core/units.js';
 import { type CookieScope, checkCookie } from '../../support/credential-cookie.js';
+import { checkSecretLength } from '../../support/secret.js';
 
 /** The session's cookie. */
 export interface SessionCookieOptions extends CookieScope {
@@ -42,7 +43,6 @@ export interface SessionSettings {
   readonly trustedOrigins: readonly string[];
 }
 
-const MIN_SECRET_BYTES = 32;
 // Browsers keep no cookie for longer.
 const MAX_LIFETIME = 400 * 86_400_000;
 
@@ -54,9 +54,7 @@ function lifetime(text: string, option: string): number {
 
 export function sessionSettingsOf(options: SessionOptions): SessionSettings {
   const [first = '', ...older] = [options.secret].flat();
-  if ([first, ...older].some((secret) => Buffer.byteLength(secret) < MIN_SECRET_BYTES)) {
-    throw new StartupError(`session.secret must be at least ${MIN_SECRET_BYTES} bytes. Make one: openssl rand -hex 32`);
-  }
+  for (const secret of [first, ...older]) checkSecretLength(secret, 'session.secret');
   const cookie = { ...options.cookie, name: options.cookie?.name ?? 'session' };
   checkCookie(cookie.name, cookie, 'session.cookie');
   const { trustedOrigins = [] } = options;
