@@ -47,8 +47,9 @@ function docsAssets(directory: string, external: readonly string[]): Plugin {
     name: 'feather-docs-assets',
     setup(build) {
       build.onLoad({ filter: /assets\.js$/ }, ({ path }) => {
-        if (path !== join(RUNTIME_ROOT, 'built-ins', 'docs', 'assets.js') || external.includes(SWAGGER_UI.name))
+        if (path !== join(RUNTIME_ROOT, 'built-ins', 'docs', 'assets.js') || external.includes(SWAGGER_UI.name)) {
           return undefined;
+        }
         const folder = findPackage(SWAGGER_UI.name, directory);
         if (folder === undefined) return undefined;
         const texts = SWAGGER_UI.files.map((file) => [file, readFileSync(join(folder, file), 'utf8')]);

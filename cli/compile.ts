@@ -30,7 +30,8 @@ export function compile(configPath: string, diagnostics: Diagnostics, memory: Me
   const workspace = workspaceFor(config.directory, memory, diagnostics);
   const model = analyse(config, workspace, diagnostics);
   checkDeclarations(model, diagnostics);
-  for (const { code, at } of diagnostics.all)
+  for (const { code, at } of diagnostics.all) {
     if (code === FAULTS.missingModule[0]) workspace.expect(at.source.text.slice(at.start, at.end), at.source.path);
+  }
   return diagnostics.all.length === 0 ? model : undefined;
 }

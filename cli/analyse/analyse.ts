@@ -106,8 +106,9 @@ export function analyse(config: Config, workspace: Workspace, diagnostics: Diagn
   checkValue(config.jwt, () => types.read(runtimeType(JWT_OPTIONS, 'JwtOptions')), 'jwt');
   for (const level of levelsOf(config)) {
     checkValue(level.maxBody, () => SIZE, 'maxBody');
-    for (const leaf of level.when.flatMap(leavesOf))
+    for (const leaf of level.when.flatMap(leavesOf)) {
       if ('value' in leaf) checkValue(leaf.value, () => TEXT, `when.${leaf.kind}`);
+    }
   }
   return model;
 }

@@ -24,8 +24,9 @@ function fileModule(path: string): Module {
 function nearestPath(directory: string, written: string): string | undefined {
   const folder = posix.dirname(written);
   const realFolder = existsSync(join(directory, folder)) ? folder : nearestPath(directory, folder);
-  if (realFolder === undefined || !statSync(join(directory, realFolder), { throwIfNoEntry: false })?.isDirectory())
+  if (realFolder === undefined || !statSync(join(directory, realFolder), { throwIfNoEntry: false })?.isDirectory()) {
     return undefined;
+  }
   const names = readdirSync(join(directory, realFolder)).map((name) => name.replace(SOURCE_FILE, ''));
   const name = nearest(basename(written).replace(SOURCE_FILE, ''), names);
   return name && `${realFolder}/${name}`;

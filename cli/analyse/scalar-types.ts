@@ -59,8 +59,9 @@ export function readScalar(type: ts.Type, checker: ts.TypeChecker): TypeModel | 
   }
   if (flags & TypeFlags.String) return { kind: 'string', rules: {} };
   if (flags & TypeFlags.Number) return { kind: 'number', rules: {} };
-  if (flags & TypeFlags.TemplateLiteral)
+  if (flags & TypeFlags.TemplateLiteral) {
     return { kind: 'string', rules: { patterns: [patternOf(type) as string] }, nominal: true };
+  }
   if (flags & TypeFlags.StringMapping) {
     const forbidden = { Lowercase: '\\p{Lu}', Uppercase: '\\p{Ll}' }[type.symbol.name];
     if (forbidden !== undefined) return { kind: 'string', rules: { patterns: [`^[^${forbidden}]*$`] }, nominal: true };

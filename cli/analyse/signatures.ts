@@ -128,8 +128,9 @@ export class SignatureReader {
     for (const [index, { type, isRequired, written }] of parameters.entries()) {
       const argument = given[index];
       if (argument === undefined) {
-        if (isRequired)
+        if (isRequired) {
           return { fault: 'wrongSignature', problem: `needs ${index + 1} arguments, but is given ${given.length}` };
+        }
       } else if (type.flags & TypeFlags.Any && type !== this.#checker.getAnyType()) {
         // Whatever it declares would go unchecked, claims included.
         const problem = `has a parameter of type ${written?.getText().split('<')[0] ?? 'unknown'}, which cannot be resolved`;
@@ -155,12 +156,14 @@ export class SignatureReader {
     const type = this.#checker.getNonNullableType(declared);
     if (argument === 'error') return type.symbol?.name === 'Error';
     // The platform's own WebSocket has no `ping`.
-    if (argument === 'WebSocket')
+    if (argument === 'WebSocket') {
       return type.getProperty('ping') !== undefined && type.getProperty('terminate') !== undefined;
+    }
     const actual = this.#runtime[argument];
     const marker = { Request: '~inputs', Response: '~sends', AppContext: undefined }[argument];
-    if (marker === undefined || type.getProperty(marker) === undefined)
+    if (marker === undefined || type.getProperty(marker) === undefined) {
       return this.#checker.isTypeAssignableTo(actual, type);
+    }
     // Its type arguments are made true by generated code. Anything added beside them would be missing.
     return (
       type.symbol === actual.symbol ||
@@ -178,12 +181,13 @@ export class SignatureReader {
       remedy,
     });
     if (role === 'predicate') {
-      if (isAsync)
+      if (isAsync) {
         return {
           fault: 'wrongSignature',
           problem: 'is async',
           remedy: 'To wait for something, use a middleware that returns nextRoute().',
         };
+      }
       return membersOf(type).every(({ flags }) => flags & TypeFlags.BooleanLike) ? undefined : wrong(type);
     }
     const others = membersOf(type).filter((member) => member.getProperty('~outcome') === undefined);
@@ -207,8 +211,12 @@ export class SignatureReader {
 
   #readSends(parameter: Parameter | undefined): TypeModel | undefined {
     const type = this.#marked(parameter, '~sends');
-    if (type === undefined || type.flags & (TypeFlags.Unknown | TypeFlags.Void | TypeFlags.Undefined | TypeFlags.Never))
+    if (
+      type === undefined ||
+      type.flags & (TypeFlags.Unknown | TypeFlags.Void | TypeFlags.Undefined | TypeFlags.Never)
+    ) {
       return undefined;
+    }
     // JSON has no undefined, so it goes out as null.
     const sent = mayBeUndefined(type) ? this.#checker.getNullableType(type, TypeFlags.Null) : type;
     return this.#types.readArgument(sent, parameter?.written);

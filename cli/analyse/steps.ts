@@ -73,8 +73,9 @@ export class StepReader {
     const roles = this.#callables.get(key) ?? new Map<Role, Callable | Misfit>();
     const callable = roles.get(role) ?? this.#readCallable(made?.type ?? found.type, role, at);
     this.#callables.set(key, roles.set(role, callable));
-    if (isMisfit(callable))
+    if (isMisfit(callable)) {
       return report({ ...callable, problem: factory ? `makes something that ${callable.problem}` : callable.problem });
+    }
     if (isMisfit(options)) return report(options);
     const make = factory && { by: factory.by, options: options?.value, isAsync: made?.isAsync ?? false };
     return { reference, source, make, documentation, ...callable };

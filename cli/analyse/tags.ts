@@ -59,8 +59,9 @@ function readTag({ name, argument }: Tag): Change | string {
 
 function readPattern(argument: string): Change | string {
   if (argument === '') return '@pattern needs a regular expression';
-  if (/^\/.*\/[a-z]*$/.test(argument) && /^\/\^|\$\/[a-z]*$/.test(argument))
+  if (/^\/.*\/[a-z]*$/.test(argument) && /^\/\^|\$\/[a-z]*$/.test(argument)) {
     return '@pattern takes an expression with no slashes around it';
+  }
   try {
     compileExpression(argument);
     return { string: { patterns: [argument] } };

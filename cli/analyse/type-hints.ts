@@ -210,8 +210,9 @@ export class Hints {
     const [own, other] = [checker.getNonNullableType(this.typeOf(written)), checker.getNonNullableType(type)];
     if (own === other) return true;
     const isGeneric = this.asGiven(written).scope.size > 0;
-    if (checker.isArrayType(own) && checker.isArrayType(other))
+    if (checker.isArrayType(own) && checker.isArrayType(other)) {
       return isGeneric || own.getNumberIndexType() === other.getNumberIndexType();
+    }
     if (checker.isTupleType(own) && checker.isTupleType(other)) return isGeneric;
     const [name, otherName] = [own.aliasSymbol ?? own.symbol, other.aliasSymbol ?? other.symbol];
     return isGeneric && name !== undefined && name === otherName;
@@ -245,8 +246,9 @@ export class Hints {
     return partsOf(end).flatMap((written) => {
       const own = this.typeOf(written);
       const members = own.isUnion() ? own.types : [own];
-      if (members.includes(member) || (!(member.flags & ts.TypeFlags.Null) && this.standsFor(written, member)))
+      if (members.includes(member) || (!(member.flags & ts.TypeFlags.Null) && this.standsFor(written, member))) {
         return [{ written, type: member }];
+      }
       // To the checker, `Email | 'none'` is just a string.
       const absorbed = mayAbsorb ? members.filter((part) => this.#checker.isTypeAssignableTo(part, member)) : [];
       return absorbed.map((type) => ({ written, type }));

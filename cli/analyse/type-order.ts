@@ -36,8 +36,9 @@ export function inSourceOrder(members: readonly ts.Type[], checker: ts.TypeCheck
 
 function orderKey(type: TypeModel, depth = 0): string {
   const rank = String(KIND_ORDER.indexOf(type.kind) + 1).padStart(2, '0');
-  if (type.kind === 'literal')
+  if (type.kind === 'literal') {
     return `${rank}${typeof type.value}${String(type.value).padStart(typeof type.value === 'number' ? 24 : 0)}`;
+  }
   if (depth > MAX_KEY_DEPTH) return rank;
   const name = type.kind === 'ref' ? `${type.definition.name ?? ''} ` : '';
   const parts = partsOf(type).map(({ key, type: part }) => `${key}:${orderKey(part, depth + 1)}`);

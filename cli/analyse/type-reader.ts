@@ -77,8 +77,9 @@ export class TypeReader {
     this.#depth++;
     let model = this.#readShape(type, hint);
     this.#depth--;
-    if (this.#followed === followed && this.#hints.markOf(hint.end) !== '' && resolved(model).kind !== 'unusable')
+    if (this.#followed === followed && this.#hints.markOf(hint.end) !== '' && resolved(model).kind !== 'unusable') {
       this.#reportLost(written ?? hint.end);
+    }
     for (const carrier of new Set([...hint.carriers, ...(ownAlias ? [ownAlias] : [])])) {
       this.#searchOnce(carrier);
       if (hasTags(carrier)) this.#followed++;
@@ -126,8 +127,9 @@ export class TypeReader {
       const present = type.types.every(isNullish) ? [] : [this.#checker.getNonNullableType(type)];
       const nulls: TypeModel[] = mayBeNull(type) ? [{ kind: 'null' }] : [];
       // A recursive union, such as a JSON value, must meet itself again under the name that it has with null.
-      if (nulls.length > 0 && type.aliasSymbol !== undefined && present[0]?.isUnion())
+      if (nulls.length > 0 && type.aliasSymbol !== undefined && present[0]?.isUnion()) {
         return this.#define(type, hint, () => this.#readUnion(type, hint));
+      }
       const inner = end !== undefined && ts.isUnionTypeNode(end.node) ? { ...hint, alias: undefined } : hint;
       const read = (member: ts.Type): TypeModel[] =>
         this.#readBranches(member, hint) ?? [this.#readShape(member, inner)];
@@ -214,8 +216,9 @@ export class TypeReader {
     }
     const toJson = type.getProperty('toJSON');
     const [signature] = toJson === undefined ? [] : checker.getTypeOfSymbol(toJson).getCallSignatures();
-    if (signature !== undefined)
+    if (signature !== undefined) {
       return { kind: 'toJSON', name: checker.typeToString(type), result: this.read(signature.getReturnType()) };
+    }
     // Its properties are asked for first, since that is when the checker resolves a mapped type.
     type.getProperties();
     return unresolvedBase(type, checker) ?? this.#objects.read(type, hint);
@@ -246,8 +249,9 @@ export class TypeReader {
     const types = this.#checker.getTypeArguments(type);
     const nodes = end !== undefined && ts.isTupleTypeNode(end.node) ? end.node.elements : [];
     const restAt = elementFlags.findIndex((flags) => flags & ElementFlags.Variable);
-    if (restAt !== -1 && restAt !== elementFlags.length - 1)
+    if (restAt !== -1 && restAt !== elementFlags.length - 1) {
       return unusable('is a tuple with items after its rest element');
+    }
     const items = elementFlags.map((flags, index) => {
       const item = types[index] as ts.Type;
       const written = nodes.length === elementFlags.length ? writtenAs(nodes[index], end?.scope) : undefined;

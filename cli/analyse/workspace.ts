@@ -88,8 +88,9 @@ export class Workspace {
 
   /** Adds to `inputs` the places where a module that is missing may appear. */
   expect(specifier: string, importer: string): void {
-    for (const extension of ['', '.mjs', '.cjs'])
+    for (const extension of ['', '.mjs', '.cjs']) {
       ts.resolveModuleName(specifier + extension, importer, this.settings.options, this.#host);
+    }
   }
 
   #note(path: string, exists: boolean): boolean {

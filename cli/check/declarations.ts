@@ -33,8 +33,9 @@ function objection(type: TypeModel, use: Use): string | undefined {
   if (type.kind === 'unusable') return type.reason;
   if (type.kind === 'function') return 'JSON cannot carry (a function)';
   if (type.kind === 'file' && use !== 'body') return 'only a request body can carry (a file)';
-  if (type.kind === 'string' && OPTION_FORMATS.includes(type.rules.format ?? ''))
+  if (type.kind === 'string' && OPTION_FORMATS.includes(type.rules.format ?? '')) {
     return 'has a @format that is only for options';
+  }
   if (use === 'response') return undefined;
   if (type.kind === 'toJSON') return `a request cannot make (${type.name} is not plain data)`;
   return type.kind === 'object' && type.behaviour !== undefined
@@ -85,8 +86,9 @@ function isText(type: TypeModel, mayRepeat: boolean): boolean {
   return alternativesOf(type)
     .map(resolved)
     .every((choice) => {
-      if (choice.kind !== 'array' && choice.kind !== 'tuple')
+      if (choice.kind !== 'array' && choice.kind !== 'tuple') {
         return [...TEXT_KINDS, ...NEVER_TRAVEL].includes(choice.kind);
+      }
       return mayRepeat && partsOf(choice).every((item) => isText(item.type, false));
     });
 }

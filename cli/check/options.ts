@@ -158,8 +158,9 @@ export class OptionChecker {
   #environment(node: YamlScalar, template: Template, type: TypeModel, name: string): Value | undefined {
     const choices = choicesOf(type);
     const conversion = conversionTo(choices);
-    if (conversion === undefined)
+    if (conversion === undefined) {
       return this.#fault(node, `${name} must be ${describeType(type)}, which a variable cannot hold`);
+    }
     const defaults = template.map((part) => (typeof part === 'string' ? part : part.fallback));
     if (!defaults.includes(undefined) && conversion.to !== 'list' && !/^[01]$|\$\{/.test(defaults.join(''))) {
       const text = defaults.join('');

@@ -12,8 +12,9 @@ export function runInit(directory: string): Promise<void> {
     let project: Scaffolded | undefined;
     try {
       project = scaffold(folder, diagnostics);
-      if (project.isNew && generate(join(folder.path, 'routes.yaml'), 'write', diagnostics))
+      if (project.isNew && generate(join(folder.path, 'routes.yaml'), 'write', diagnostics)) {
         folder.say('created', 'generated/');
+      }
     } catch (error) {
       const { code, path = folder.path } = error as NodeJS.ErrnoException;
       if (code === undefined) throw error;

@@ -13,8 +13,9 @@ export function environmentFrom(path: string, diagnostics: Diagnostics): NodeJS.
   } catch (error) {
     const { code = '' } = error as NodeJS.ErrnoException;
     const remedy = 'Let this user read it, or remove it.';
-    if (!NO_FILE.includes(code))
+    if (!NO_FILE.includes(code)) {
       diagnostics.report('unreadableFile', startOf(path), `cannot read .env (${code})`, { remedy });
+    }
   }
   if (text.includes('\0')) {
     diagnostics.report('encoding', startOf(path), 'the file holds NUL bytes', { remedy: 'Save it as UTF-8.' });

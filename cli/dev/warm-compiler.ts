@@ -40,8 +40,9 @@ export class WarmCompiler {
     if (generation === undefined) return undefined;
     const { output } = generation.model.config;
     const realOutput = realpathSync.native(output);
-    for (const name of [...generation.files.keys(), ...generation.differences.map(({ path }) => basename(path))])
+    for (const name of [...generation.files.keys(), ...generation.differences.map(({ path }) => basename(path))]) {
       this.#outputs.add(join(output, name)).add(join(realOutput, name));
+    }
     this.#last = generation;
     return generation;
   }

@@ -152,9 +152,11 @@ export function emitChains(context: ChainContext): string {
     const members = [...parentMember(context, scope), ...onErrorMethod(context, scope)];
     addObject(context, context.names.level(scope), 'Scope', `The scope ${formatPattern(scope.segments)}`, members);
   }
-  for (const route of config.routes)
+  for (const route of config.routes) {
     addRoute(context, route, `${route.methods.join(', ')} ${formatPattern(route.segments)}`);
-  for (const route of config.notFound)
+  }
+  for (const route of config.notFound) {
     addRoute(context, route, `No route under ${formatPattern(route.scope.segments)}`);
+  }
   return context.file.print('What each route runs, in order.');
 }

@@ -55,8 +55,9 @@ export function emitDispatch(context: ChainContext): string {
   };
   const doc = 'Offers each route that matches to `flow`, best first, until one is accepted.';
   declare('dispatch', doc, body, flow, { name: 'method', type: 'string' }, path);
-  if (notFoundCall)
+  if (notFoundCall) {
     declare('dispatchNotFound', 'The same for `notFound` handlers.', [`return ${notFoundCall};`], flow, path);
+  }
   for (const declaration of writer.functions) file.addFunction(declaration);
   return file.print('The switch over method, then path segments.');
 }

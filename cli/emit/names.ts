@@ -50,8 +50,9 @@ export class Names {
 
     const paths = new Map<string, string>();
     for (const { module, from } of sources) {
-      if (from !== 'built-in' && !paths.has(module))
+      if (from !== 'built-in' && !paths.has(module)) {
         paths.set(module, from === 'file' ? portablePath(config.directory, module) : module);
+      }
     }
     for (const [module, path] of sortedBy(
       paths,
@@ -65,11 +66,13 @@ export class Names {
     }
 
     this.#levels.set(config.root, 'global');
-    for (const scope of config.scopes)
+    for (const scope of config.scopes) {
       this.#claimLevel(scope, `${camelCase(pathWords(scope.segments)) || 'root'}Scope`);
+    }
     for (const route of config.routes) this.#claimLevel(route, operationName(route.methods, route.segments));
-    for (const route of config.notFound)
+    for (const route of config.notFound) {
       this.#claimLevel(route, camelCase(pathWords(route.scope.segments), 'notFound'));
+    }
     for (const { reference, level } of listingsOf(config)) {
       const step = steps.get(reference);
       if (step?.make === undefined) continue;

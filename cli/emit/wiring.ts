@@ -119,8 +119,9 @@ class Wiring {
       if (step.call.inputs.claims !== undefined) needingTokens.add(names.context(level));
     }
     for (const level of levelsOf(config)) {
-      if (level.maxBody)
+      if (level.maxBody) {
         this.#keep(names.of(level, 'maxBody'), `${this.file.use('toBytes')}(${this.#value(level.maxBody)}, 'maxBody')`);
+      }
       for (const [node, name] of wiredConditions(this.#model, names, level)) this.#keep(name, this.#value(node));
     }
     if (config.jwt === undefined && needingTokens.size > 0) {

@@ -31,8 +31,9 @@ function sortRoutes(routes: readonly Route[]): Route[] {
 function readUrls(node: YamlNode | undefined, diagnostics: Diagnostics): ExternalUrl[] {
   if (node === undefined) return [];
   const remedy = 'Write one "name: https://example.com/{parameter}" a line.';
-  if (node.kind !== 'mapping')
+  if (node.kind !== 'mapping') {
     return diagnostics.report('wrongShape', node.at, '"urls" must be a mapping', { remedy }) ?? [];
+  }
   const urls = node.entries.flatMap(({ key, value }) => {
     const template = readText(value, `urls.${key.text}`, diagnostics);
     return template === undefined ? [] : [{ name: key, template }];

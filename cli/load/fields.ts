@@ -40,8 +40,9 @@ export function readFields<K extends Keys>(
 
 export function readText(node: YamlNode | undefined, what: string, diagnostics: Diagnostics): YamlScalar | undefined {
   if (node === undefined) return undefined;
-  if (node.kind === 'scalar' && node.value !== null && node.text.trim() !== '')
+  if (node.kind === 'scalar' && node.value !== null && node.text.trim() !== '') {
     return { ...node, text: node.text.trim() };
+  }
   return diagnostics.report('wrongShape', node.at, `${what} must be text, not ${describeNode(node)}`);
 }
 

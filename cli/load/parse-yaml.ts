@@ -127,10 +127,11 @@ class TreeBuilder {
       const anchored = this.#anchors.get(parsed.source);
       const remedy = 'Define the anchor above its first use, or quote text that starts with *.';
       this.isMisshapen ||= !anchored;
-      if (!anchored)
+      if (!anchored) {
         this.#diagnostics.report('yamlSyntax', at, `YAML reads *${parsed.source} as an alias, but it has no anchor`, {
           remedy,
         });
+      }
       return anchored ?? nothing;
     }
 
@@ -188,9 +189,11 @@ class TreeBuilder {
       }
     }
     for (const other of merged) {
-      if (other.kind !== 'mapping')
+      if (other.kind !== 'mapping') {
         this.#diagnostics.report('yamlSyntax', other.at, 'only a mapping can be merged with <<');
-      else for (const entry of other.entries) if (!entries.has(entry.key.text)) entries.set(entry.key.text, entry);
+      } else {
+        for (const entry of other.entries) if (!entries.has(entry.key.text)) entries.set(entry.key.text, entry);
+      }
     }
     return { kind: 'mapping', at, entries: [...entries.values()] };
   }

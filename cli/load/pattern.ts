@@ -41,8 +41,9 @@ function splitOnSlashes(path: string): string[] {
 
 function checkedName(name: string, remedy?: string): string | undefined {
   if (name === '') return undefined;
-  if (!NAME.test(name) || name === '__proto__')
+  if (!NAME.test(name) || name === '__proto__') {
     throw new PatternError(`"${name}" cannot be the name of a parameter`, remedy);
+  }
   return name;
 }
 
@@ -54,8 +55,9 @@ function readLiteral(raw: string): string {
       'The query is no part of a route. To match on it, use "when".',
     );
   }
-  if (raw.includes('*'))
+  if (raw.includes('*')) {
     throw new PatternError('a wildcard must be a whole segment', 'For part of a segment, write {name}.');
+  }
   if (raw.includes('}')) throw new PatternError('this "}" closes nothing');
   if (/%00|\0/.test(raw)) throw new PatternError('a path cannot hold NUL');
   try {
@@ -94,8 +96,9 @@ function readSegment(raw: string): Segment {
     const name = checkedName(raw.slice(1), remedy);
     return { kind: 'parameters', literals: ['', ''], parameters: [{ name, constraint: undefined }] };
   }
-  if (raw.includes('${'))
+  if (raw.includes('${')) {
     throw new PatternError('a path cannot hold an environment variable', 'Paths are compiled: write it out.');
+  }
 
   const literals: string[] = [];
   const parameters: Parameter[] = [];
@@ -132,8 +135,9 @@ export function readPattern(
   for (const [index, raw] of raws.entries()) {
     try {
       const isLast = index === raws.length - 1;
-      if (raw === '' && !(isLast && keepTrailingSlash))
+      if (raw === '' && !(isLast && keepTrailingSlash)) {
         throw new PatternError('the path has a doubled slash', 'Remove one.');
+      }
       const segment = readSegment(raw);
       if (segment.kind === 'wildcard' && !isLast) {
         diagnostics.report('wildcardNotLast', within(at, raw), `the wildcard "${raw}" is not the last segment`);

@@ -73,8 +73,9 @@ function readOne(node: YamlNode, directory: string, diagnostics: Diagnostics): C
   const fields = readFields(node, WHEN_KEYS, '"when"', diagnostics);
   const conditions: Condition[] = [];
   for (const kind of ['host', 'contentType'] as const) {
-    if (fields[kind])
+    if (fields[kind]) {
       conditions.push(...oneOf(fields[kind], `when.${kind}`, diagnostics, (value) => ({ kind, value })));
+    }
   }
   for (const kind of ['header', 'query'] as const) {
     if (fields[kind]) conditions.push(...sortedBy(readNamed(kind, fields[kind], diagnostics), formatCondition));

@@ -53,12 +53,13 @@ export function compareOutput(
       if (current === text) continue;
       if (current === undefined) differences.push({ path, kind: 'missing', text });
       else if (MARK.test(current)) differences.push({ path, kind: text === undefined ? 'stale' : 'changed', text });
-      else if (text !== undefined)
+      else if (text !== undefined) {
         diagnostics.report(
           'foreignFile',
           startOf(path, current),
           'Feather did not write this file, and will not replace it',
         );
+      }
     }
   } catch (error) {
     reportFailure(error, directory, diagnostics);

@@ -24,8 +24,9 @@ export function readMultipart(bytes: Uint8Array, contentType: string): Promise<E
       const parser = new Busboy({ headers: { 'content-type': contentType }, limits });
       parser.on('field', (name, value) => {
         // The parser puts U+FFFD for bytes that it cannot read. Text that was sent with one stands in the body as it is.
-        if (value.includes('\ufffd') && !body.includes(value))
+        if (value.includes('\ufffd') && !body.includes(value)) {
           reject(new HttpError(400, 'A multipart field is not valid UTF-8'));
+        }
         parts.push({ name, read: () => value });
       });
       parser.on('file', (name, stream, filename, _encoding, type) => {

@@ -35,8 +35,9 @@ function readKeys({ secret, publicKey, privateKey }: JwtOptions): Omit<Keys, 'al
       throw new StartupError('jwt takes a secret or a pair of keys, not both');
     }
     checkSecretLength(secret, 'The JWT secret');
-    if (secret.includes('-----BEGIN'))
+    if (secret.includes('-----BEGIN')) {
       throw new StartupError('jwt.secret holds a PEM key; use publicKey or privateKey');
+    }
     const key = createSecretKey(Buffer.from(secret));
     return { verifying: key, signing: key };
   }

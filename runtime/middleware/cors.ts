@@ -44,8 +44,9 @@ function check({ origins, credentials, headers = [], expose = [] }: CorsOptions)
     }
     for (const item of list) {
       if (option === 'origins' && item !== '*') checkOrigin(item);
-      else if (!TOKEN.test(item))
+      else if (!TOKEN.test(item)) {
         throw new StartupError(`cors.${option}: ${JSON.stringify(item)} is not a header name`);
+      }
     }
   }
 }

@@ -60,8 +60,9 @@ export async function prepareSocketPath(path: string): Promise<void> {
   const refusal = (reason: string): Error => new StartupError(`Cannot listen on unix:${path}: ${reason}`);
   if (Buffer.byteLength(path) > MAX_SOCKET_PATH) throw refusal(`the path is longer than ${MAX_SOCKET_PATH} bytes`);
   const folder = process.getBuiltinModule('node:path').dirname(path);
-  if (!process.getBuiltinModule('node:fs').existsSync(`${folder}/`))
+  if (!process.getBuiltinModule('node:fs').existsSync(`${folder}/`)) {
     throw refusal('its folder does not exist, or cannot be entered');
+  }
   await removeStaleSocket(path).catch(({ code = '', message }: NodeJS.ErrnoException) => {
     throw refusal(REASONS[code] ?? message);
   });

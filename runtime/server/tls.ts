@@ -18,8 +18,9 @@ function readAuthorities(sources: string | readonly string[]): string[] {
 /** Node sees a mismatch only between keys of one kind. With two kinds it starts, and fails every handshake. */
 function checkPair(cert: string, key: string, passphrase: string | undefined): void {
   const { createPrivateKey, X509Certificate } = process.getBuiltinModule('node:crypto');
-  if (!new X509Certificate(cert).checkPrivateKey(createPrivateKey({ key, passphrase })))
+  if (!new X509Certificate(cert).checkPrivateKey(createPrivateKey({ key, passphrase }))) {
     throw new Error('the key does not belong to the certificate');
+  }
 }
 
 /** A TLS server that never listens: it is handed connections, and passes on those that complete a handshake. */

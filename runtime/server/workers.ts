@@ -82,8 +82,9 @@ export async function superviseWorkers(
     });
   };
 
-  for (const endpoint of endpointsOf(undefined, options))
+  for (const endpoint of endpointsOf(undefined, options)) {
     if ('path' in endpoint) await prepareSocketPath(endpoint.path);
+  }
   onStopSignal(stopTimeout + 1000, async () => stopAll(0));
   for (let index = 0; index < count; index++) start(0);
 }

@@ -194,8 +194,9 @@ export class Check {
       attempts.push(attempt);
     }
     const [first, ...others] = attempts.filter(({ issues }) => issues === undefined).map(({ output }) => output);
-    if (first !== undefined)
+    if (first !== undefined) {
       return others.reduce((best, other) => (keptOf(value, other) > keptOf(value, best) ? other : best), first);
+    }
 
     const depth = [...this.#keys, key].filter((part) => part !== undefined).length;
     const near = attempts.flatMap(({ issues = [] }) =>

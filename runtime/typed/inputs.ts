@@ -51,8 +51,9 @@ async function readForm(
   let entries: Entries;
   if (mediaType === FORM) {
     // `curl -d` labels JSON as a form, and it would be read as one field with an odd name.
-    if (bytes[0] === 0x7b)
+    if (bytes[0] === 0x7b) {
       throw new HttpError(415, 'The body looks like JSON, but its Content-Type says that it is a form');
+    }
     entries = await req.form();
   } else if (mediaType === 'multipart/form-data' && multipart !== undefined) {
     entries = await multipart(bytes, contentType as string);
@@ -98,8 +99,9 @@ export function withInputs<Declared extends Request>(req: Request, res: Response
       query !== undefined ||
       body !== undefined ||
       sawNothing.has(req)
-    )
+    ) {
       res.beforeSend(() => setInputs(req, { claims, params, query, body }));
+    }
   }
   setInputs(req, inputs);
   return req as Declared;

@@ -9,8 +9,9 @@ export function pathCode(segments: readonly Segment[], parameters: readonly Path
   const remaining = [...parameters];
   const hole = (helper: string): string => `\${${helper}(${access(params, remaining.shift()?.name ?? '')})}`;
   const encode = (text: string): string => encodeURIComponent(text).replace(/%(3A|40)/g, decodeURIComponent);
-  if (parameters.length === 0)
+  if (parameters.length === 0) {
     return quote(`/${segments.map((segment) => (segment.kind === 'literal' ? encode(segment.text) : '')).join('/')}`);
+  }
   const parts = segments.map((segment) => {
     if (segment.kind === 'literal') return templateText(encode(segment.text));
     if (segment.kind === 'wildcard') return hole('rest');

@@ -54,8 +54,9 @@ export class TypeText {
     const text = this.of(type, direction);
     const isUnion = (candidate: TypeModel): boolean => {
       if (candidate.kind === 'toJSON') return isUnion(candidate.result);
-      if (candidate.kind === 'ref')
+      if (candidate.kind === 'ref') {
         return !this.#catalog.isNamed(candidate.definition) && isUnion(candidate.definition.type);
+      }
       return candidate.kind === 'union';
     };
     return isUnion(type) ? `(${text})` : text;
@@ -90,8 +91,9 @@ export class TypeText {
       return `${docComment(doc || undefined)}${propertyKey(property.name)}${isRequired(property, direction) ? `: ${type}` : `?: ${type}`}`;
     });
     // An index signature must admit the named properties too.
-    if (extra !== undefined)
+    if (extra !== undefined) {
       members.push(`[key: string]: ${properties.length > 0 ? 'unknown' : this.of(extra.value, direction)}`);
+    }
     return members.length === 0 ? 'Record<string, never>' : objectType(members, isTall);
   }
 }

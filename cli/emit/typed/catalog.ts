@@ -99,8 +99,9 @@ export class Catalog {
     }
     for (const [definition, name] of this.#definitions) {
       const goesBothWays = this.#reached.in.has(definition.type) && this.#reached.out.has(definition.type);
-      if (goesBothWays && contains(definition.type, hasDefault))
+      if (goesBothWays && contains(definition.type, hasDefault)) {
         this.#inputVariants.set(definition, identifiers.claim(`${name}Input`));
+      }
     }
   }
 
@@ -129,8 +130,9 @@ export class Catalog {
     if ('rules' in type && Object.keys(type.rules).length > 0) return this.#places.get(type) ?? 'Value';
     if (type.kind === 'array') return `${this.describe(type.item)}List`;
     if (type.kind === 'object' && type.extra !== undefined) return `${this.describe(type.extra.value)}Record`;
-    if (['string', 'number', 'boolean', 'date', 'file', 'null', 'unknown'].includes(type.kind))
+    if (['string', 'number', 'boolean', 'date', 'file', 'null', 'unknown'].includes(type.kind)) {
       return pascalCase(type.kind);
+    }
     const [member] = type.kind === 'union' ? type.members : [];
     return this.#places.get(type) ?? (member && this.#places.get(member)) ?? 'Value';
   }

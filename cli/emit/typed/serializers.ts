@@ -35,22 +35,26 @@ export class Serializers extends TypeFunctions {
   protected override bodyOf(type: TypeModel, title: string): Line[] {
     if (type.kind === 'object') return this.#object(type, title);
     if (type.kind === 'array' || type.kind === 'tuple') return this.#array(type, title);
-    if (type.kind === 'union' && literalsOf(type) === undefined && withoutNull(type) === undefined)
+    if (type.kind === 'union' && literalsOf(type) === undefined && withoutNull(type) === undefined) {
       return this.#union(type, title);
+    }
     return [`return ${this.#expression(type, 'value', title)};`];
   }
 
   /** The JSON of a value. `at` names it if it turns out not to fit. */
   #expression(type: TypeModel, value: string, at: string): string {
     const present = withoutNull(type);
-    if (present !== undefined)
+    if (present !== undefined) {
       return `${this.file.use('isPresent')}(${value}) ? ${this.#expression(present, value, at)} : 'null'`;
+    }
     const literals = type.kind === 'ref' ? undefined : literalsOf(type);
-    if (literals !== undefined)
+    if (literals !== undefined) {
       return `${this.file.use('writeOneOf')}(${value}, ${quote(at)}, ${this.choices(literals, at)})`;
+    }
     if (type.kind === 'unknown') return `${this.file.use('writeUnknown')}(${value})`;
-    if (type.kind === 'toJSON')
+    if (type.kind === 'toJSON') {
       return `${this.functionFor(type.result)}(${this.file.use('callToJson')}(${value}, ${quote(at)}))`;
+    }
     if (type.kind in KIND_TESTS) return `${this.file.use(`write${pascalCase(type.kind)}`)}(${value}, ${quote(at)})`;
     return `${this.functionFor(type)}(${value})`;
   }
@@ -127,8 +131,9 @@ export class Serializers extends TypeFunctions {
     }
     const misfit = (): string => `return ${this.file.use('misfit')}(${quote(title)}, 'any member of its union');`;
     const [only, another] = structured;
-    if (another === undefined)
+    if (another === undefined) {
       return [...lines, only === undefined ? misfit() : `return ${this.#expression(only, 'value', title)};`];
+    }
 
     const discriminated = discriminate(unionOrOnly(structured));
     if (discriminated === undefined) {

@@ -65,8 +65,9 @@ export abstract class TypeFunctions {
   }
 
   protected addConstants(): void {
-    for (const [value, name] of sortedBy(this.#constants, ([, constant]) => constant))
+    for (const [value, name] of sortedBy(this.#constants, ([, constant]) => constant)) {
       this.file.addConstant({ name, value });
+    }
   }
 
   /** Reads a property, but never one that every object inherits. */

@@ -71,8 +71,9 @@ export class Validators extends TypeFunctions {
   protected override bodyOf(type: TypeModel, title: string): Line[] {
     if (type.kind === 'object') return this.#object(type, title);
     if (type.kind === 'array' || type.kind === 'tuple') return this.#array(type, title);
-    if (type.kind === 'union' && literalsOf(type) === undefined && withoutNull(type) === undefined)
+    if (type.kind === 'union' && literalsOf(type) === undefined && withoutNull(type) === undefined) {
       return this.#union(type, title);
+    }
     const code = this.#expression(type, 'value', 'key', title);
     const rules = this.#rules(type, 'output', 'key', title);
     return rules.length === 0 ? [`return ${code};`] : [`const output = ${code};`, ...rules, 'return output;'];
@@ -101,27 +102,32 @@ export class Validators extends TypeFunctions {
     const format = FORMATS[type.rules.format as keyof typeof FORMATS];
     const refusals: Refusal[] = [];
     if (minLength === 1) refusals.push([`${name} === ''`, 'must not be empty']);
-    else if (minLength)
+    else if (minLength) {
       refusals.push([
         `${this.file.use('isShorter')}(${name}, ${minLength})`,
         `must have at least ${plural(minLength, 'character')}`,
       ]);
-    if (maxLength !== undefined)
+    }
+    if (maxLength !== undefined) {
       refusals.push([
         `${this.file.use('isLonger')}(${name}, ${maxLength})`,
         `must have at most ${plural(maxLength, 'character')}`,
       ]);
-    if (format !== undefined)
+    }
+    if (format !== undefined) {
       refusals.push([`!${this.file.use(format.test.name)}(${name})`, `must be ${format.description}`]);
-    for (const pattern of patterns)
+    }
+    for (const pattern of patterns) {
       refusals.push([`!${this.pattern(pattern, title)}.test(${name})`, `must match ${pattern}`]);
+    }
     if (integer) refusals.push([`!Number.isInteger(${name})`, 'must be an integer']);
     if (minimum !== undefined) refusals.push([`${name} < ${minimum}`, `must be at least ${minimum}`]);
     if (maximum !== undefined) refusals.push([`${name} > ${maximum}`, `must be at most ${maximum}`]);
     if (exp) refusals.push([`check.isPast(${name})`, 'must be in the future']);
     const [only, another] = refusals;
-    if (only && !another)
+    if (only && !another) {
       return when(`typeof ${name} === '${type.kind}' && ${only[0]}`, [`check.fail(${key}, ${quote(only[1])});`]);
+    }
     const lines = refusals.map(
       ([test, message], index) => `${index === 0 ? 'if' : 'else if'} (${test}) check.fail(${key}, ${quote(message)});`,
     );
