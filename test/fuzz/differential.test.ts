@@ -11,6 +11,18 @@ t.test('both transports see the same requests, give the same bytes, and close al
     t.strictSame(fast, node, `case ${seeds}`, { traffic });
   t.equal(differences.length, 0);
 
+  const unfinished = [
+    'Content-Length: +5',
+    'Content-Length: 5\r\nContent-Length: 5',
+    'Content-Length: 5\r\nTransfer-Encoding: c',
+  ];
+  const refused = unfinished.map((lines) => [`POST /echo HTTP/1.1\r\nHost: a\r\n${lines}`]);
+  t.strictSame(
+    await witnesses.fast.play(refused),
+    await witnesses.node.play(refused),
+    'a bad length is refused as promptly',
+  );
+
   // The comparison is worth something only if the fast path and the hand-over were both well used.
   const { handled, byNode } = witnesses.fast.counts;
   t.ok(handled - byNode > CASES / 2, 'the fast transport served many requests itself');

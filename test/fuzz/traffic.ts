@@ -145,12 +145,19 @@ function mutate(random, text) {
   ])();
 }
 
+/** Stops in the middle of a line that bears on framing, where a parser may or may not have made up its mind. */
+function endInFraming(random, text) {
+  const places = [...text.matchAll(/length:|encoding:|host:|connection:|HTTP\//gi)];
+  return places.length === 0 ? text : text.slice(0, random.pick(places).index + 1 + random.below(20));
+}
+
 /** One connection's bytes: a few pipelined requests, some odd or damaged, cut into pieces at random points. */
 export function trafficOf(random) {
   const oddness = random.pick([0, 0, 0.1, 0.3]);
   const damage = random.pick([0, 0.2, 0.5]);
   const requests = random.times(1 + random.below(4), () => requestOf(random, oddness));
-  const text = requests.map((request) => (random.chance(damage) ? mutate(random, request) : request)).join('');
+  const whole = requests.map((request) => (random.chance(damage) ? mutate(random, request) : request)).join('');
+  const text = random.chance(0.05) ? endInFraming(random, whole) : whole;
   const count = random.chance(0.01) ? 60 : random.below(4);
   const reach = random.chance(0.5) ? text.length : Math.min(text.length, 150);
   const cuts = [0, ...random.times(count, () => random.below(reach)).sort((a, b) => a - b), text.length];

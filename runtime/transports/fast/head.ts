@@ -20,7 +20,9 @@ const HOST = /host: ?[\w.:[\]-]+\r\n/iy;
 const CONTENT_LENGTH = /content-length: ?(0|[1-9]\d{0,5})\r\n/iy;
 const CONNECTION = /connection: ?(?:keep-alive|(close))\r\n/iy;
 const UNFINISHED_TARGET = new RegExp(`${METHOD} ${TARGET}`, 'y');
-const UNFINISHED_HEADER = new RegExp(`(?:${NAME}(?::${VALUE}\r?)?|\r)?$`, 'y');
+// Node refuses a bad or second length at its first wrong byte, without waiting for the end of the line.
+const UNFINISHED_HEADER = new RegExp(`(?!content-length:|transfer-encoding:)(?:${NAME}(?::${VALUE}\r?)?|\r)?$`, 'iy');
+const UNFINISHED_LENGTH = /content-length: ?(?:\d{1,6}\r?)?$/iy;
 
 /** Where a sticky expression's match at `start` ends, or -1. */
 function skip(expression: RegExp, text: string, start: number): number {
@@ -74,8 +76,11 @@ export function readHead(text: string, start: number, maxSize: number): Head | '
       connection = capture(CONNECTION, text, at);
       if (connection !== null) next = at + connection[0].length;
     }
-    if (next === -1)
-      return text.length - start < maxSize && skip(UNFINISHED_HEADER, text, at) !== -1 ? 'unfinished' : 'odd';
+    if (next === -1) {
+      const mayGoOn =
+        skip(UNFINISHED_HEADER, text, at) !== -1 || (length === null && skip(UNFINISHED_LENGTH, text, at) !== -1);
+      return mayGoOn && text.length - start < maxSize ? 'unfinished' : 'odd';
+    }
     at = skip(ORDINARY_LINES, text, next);
   }
 
