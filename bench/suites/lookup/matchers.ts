@@ -31,14 +31,20 @@ function keep<T>(result: T): T {
   return result;
 }
 
+async function feather(bundle: string, checksTarget: boolean): Promise<Matcher> {
+  const { Flow, dispatch, readPath }: FeatherParts = await import(bundle);
+  const flow = new Flow({ program: { dispatch } }, {});
+  const find: Matcher['find'] = checksTarget
+    ? (method, uri) => (dispatch(flow, method, readPath(uri, false)) ? flow.offered.pattern : undefined)
+    : (method, path) => (dispatch(flow, method, path) ? flow.offered.pattern : undefined);
+  return { find, params: (method, uri) => (find(method, uri) === undefined ? undefined : flow.offeredCaptures) };
+}
+
 export const MATCHERS = {
-  async Feather(_routes, bundle) {
-    const { Flow, dispatch, readPath }: FeatherParts = await import(bundle);
-    const flow = new Flow({ program: { dispatch } }, {});
-    const find: Matcher['find'] = (method, uri) =>
-      dispatch(flow, method, readPath(uri, false)) ? flow.offered.pattern : undefined;
-    return { find, params: (method, uri) => (find(method, uri) === undefined ? undefined : flow.offeredCaptures) };
-  },
+  Feather: (_routes, bundle) => feather(bundle, true),
+
+  // Like for like with the peers that take a path as it is.
+  'Feather, dispatcher alone': (_routes, bundle) => feather(bundle, false),
 
   async 'find-my-way'(routes) {
     const router = (await import('find-my-way')).default();

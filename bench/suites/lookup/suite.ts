@@ -28,7 +28,7 @@ async function prepare(routes: readonly Route[]): Promise<Table> {
 export const suite: Suite = {
   name: 'lookup',
   title: 'Route lookup',
-  async run({ routes, rounds = 3, quick, seconds = quick ? 0.3 : 1 }) {
+  async run({ routes, rounds = 3, quick, seconds = quick ? 0.3 : 1.5 }) {
     const compare = async (contenders: readonly Contender[], baseline: string): Promise<Results<'time'>> => {
       const results = await inTurns(contenders, rounds, async (contender) => ({
         time: await runWorker<number>(join(import.meta.dirname, 'worker.ts'), { ...contender, seconds }),
@@ -57,7 +57,7 @@ export const suite: Suite = {
       'Feather',
     );
     const lead = (peer: string): number => peers.ratio('time', peer, 'Feather');
-    const others = names.filter((name) => name !== 'Feather' && name !== 'find-my-way');
+    const others = names.filter((name) => !name.startsWith('Feather') && name !== 'find-my-way');
     const fastest = others.reduce((best, name) => (lead(name) < lead(best) ? name : best));
     judge(
       { what: 'Lookups a second, to find-my-way', value: lead('find-my-way'), atLeast: 3 },
@@ -65,10 +65,13 @@ export const suite: Suite = {
     );
 
     paragraph('As the table grows, on routes made from a seed:');
+    const [small, large] = [await prepare(madeUpRoutes(200)), await prepare(madeUpRoutes(2000))];
     const sizes = await compare(
       [
-        { name: SMALL, matcher: 'Feather', ...(await prepare(madeUpRoutes(200))) },
-        { name: LARGE, matcher: 'Feather', ...(await prepare(madeUpRoutes(2000))) },
+        { name: SMALL, matcher: 'Feather', ...small },
+        { name: LARGE, matcher: 'Feather', ...large },
+        { name: 'memoirist, 200 routes', matcher: 'memoirist', ...small },
+        { name: 'memoirist, 2,000 routes', matcher: 'memoirist', ...large },
       ],
       SMALL,
     );
