@@ -55,7 +55,10 @@ onEveryTransport(t, async (t, { ask, logged }) => {
   ]);
 
   for (const item of [{ event: 'a\ndata: b', data: 1 }, { id: 'a\rb', data: 1 }, { id: '\0', data: 1 }, 'text']) {
-    await t.rejects(async () => (await ask(events(each(item)))).text(), /aborted|line break|must yield/);
+    await t.rejects(
+      async () => (await ask(events(each(item)))).text(),
+      /aborted|NGHTTP2_INTERNAL_ERROR|line break|must yield/,
+    );
     t.match(logged, [{ name: 'TypeError', message: /line break|must yield/ }], 'a bad event cuts the stream');
   }
 
