@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { BuildFailure, BuildOptions, Message, Plugin } from 'esbuild';
+import type { BuildFailure, BuildOptions, Message, Plugin, PluginBuild } from 'esbuild';
 import { SWAGGER_UI } from '../runtime/built-ins/docs/swagger-ui.js';
 import { type Diagnostics, type Position, startOf } from './diagnostics/diagnostics.js';
 import type { Config } from './model/config.js';
@@ -16,7 +16,7 @@ const COMMONJS_GLOBALS = [
 /** The runtime is always this compiler's own: one copy, and the one that the code was generated for. */
 const ownRuntime: Plugin = {
   name: 'feather-runtime',
-  setup(build) {
+  setup(build: PluginBuild): void {
     build.onResolve({ filter: new RegExp(`^${manifest.name}($|/)`) }, ({ path }) => ({
       path: fileURLToPath(import.meta.resolve(path)),
     }));
@@ -31,7 +31,7 @@ function optionalPeers(directory: string): Plugin {
   const filter = new RegExp(`^(${Object.keys(manifest.peerDependencies).join('|')})$`);
   return {
     name: 'feather-peers',
-    setup(build) {
+    setup(build: PluginBuild): void {
       build.onResolve({ filter }, ({ path, importer, kind }) => {
         if (!importer.startsWith(RUNTIME_ROOT + sep)) return undefined;
         if (findPackage(path, directory) === undefined) return { path, external: true };
@@ -45,7 +45,7 @@ function optionalPeers(directory: string): Plugin {
 function docsAssets(directory: string, external: readonly string[]): Plugin {
   return {
     name: 'feather-docs-assets',
-    setup(build) {
+    setup(build: PluginBuild): void {
       build.onLoad({ filter: /assets\.js$/ }, ({ path }) => {
         if (path !== join(RUNTIME_ROOT, 'built-ins', 'docs', 'assets.js') || external.includes(SWAGGER_UI.name)) {
           return undefined;

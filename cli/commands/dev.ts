@@ -4,7 +4,7 @@ import { environmentFrom } from '../dev/environment.js';
 import { DEFAULT_INSPECT_ADDRESS, type InspectAddress } from '../dev/inspect-address.js';
 import { Supervisor } from '../dev/supervisor.js';
 import { WarmCompiler } from '../dev/warm-compiler.js';
-import { watchProject } from '../dev/watch-project.js';
+import { type Run, watchProject } from '../dev/watch-project.js';
 import { paint } from '../terminal.js';
 import { plural } from '../text.js';
 import { configPathOf, type ProjectOptions } from './project.js';
@@ -34,7 +34,7 @@ export function runDev(options: DevOptions): void {
     isOutput: (path) => compiler.isOutput(path),
     whileFaulty: () => (supervisor.isServing ? 'The last good server is still running.' : undefined),
     stop: () => supervisor.stop(),
-    async run({ changed, diagnostics, elapsed, superseded }) {
+    async run({ changed, diagnostics, elapsed, superseded }: Run): Promise<void> {
       const env = environmentFrom(envPath, diagnostics);
       supervisor.prepare(env);
       const config = compiler.generate(changed, diagnostics)?.model.config;

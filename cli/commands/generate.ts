@@ -1,5 +1,5 @@
 import { WarmCompiler } from '../dev/warm-compiler.js';
-import { watchProject } from '../dev/watch-project.js';
+import { type Run, watchProject } from '../dev/watch-project.js';
 import { generate } from '../generate.js';
 import { plural } from '../text.js';
 import { configPathOf, type ProjectOptions, reportingFaults, shownPath } from './project.js';
@@ -14,7 +14,7 @@ function generateOnChange(configPath: string): void {
   watchProject({
     inputs: () => compiler.inputs(),
     isOutput: (path) => compiler.isOutput(path),
-    run({ changed, diagnostics, elapsed }) {
+    run({ changed, diagnostics, elapsed }: Run): void {
       const generation = compiler.generate(changed, diagnostics);
       if (generation === undefined) return;
       const { model, differences } = generation;

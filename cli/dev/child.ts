@@ -33,7 +33,7 @@ const bindInParent: Binder = (endpoint, onConnection) =>
   new Promise((resolve, reject) => {
     accept = onConnection;
     onBindAnswer = (order) => {
-      if (order.feather === 'bound') resolve({ endpoint: order.endpoint, close() {} });
+      if (order.feather === 'bound') resolve({ endpoint: order.endpoint, close(): void {} });
       else if (order.feather === 'notBound') reject(new StartupError(order.reason));
     };
     void report({ feather: 'bind', endpoint });

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Message, Plugin } from 'esbuild';
+import type { Message, Plugin, PluginBuild } from 'esbuild';
 
 const ASKS_LOCATION = /\bimport\s*\.\s*meta\b|\b__(dir|file)name\b/;
 const DECLARATION = /^const __featherMeta = .*?\/\*end\*\//;
@@ -16,7 +16,7 @@ const BANNER = `const __featherLocate = (url, dirname, filename) => ({
 export function locationsPlugin(onLoad: (path: string) => void): Plugin {
   return {
     name: 'feather-locations',
-    setup(build) {
+    setup(build: PluginBuild): void {
       const options = build.initialOptions;
       options.banner = { js: `${options.banner?.js ?? ''}\n${BANNER}` };
       options.define = {

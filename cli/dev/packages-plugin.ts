@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type { OnResolveArgs, OnResolveResult, Plugin } from 'esbuild';
+import type { OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from 'esbuild';
 import { manifest } from '../package-files.js';
 
 const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
@@ -34,7 +34,7 @@ function external(path: string, { kind }: OnResolveArgs): OnResolveResult {
 export function packagesPlugin(): Plugin {
   return {
     name: 'feather-packages',
-    setup(build) {
+    setup(build: PluginBuild): void {
       const answers = new Map<string, Promise<OnResolveResult | undefined>>();
       const find = async (args: OnResolveArgs): Promise<OnResolveResult | undefined> => {
         const { path, kind, importer, resolveDir } = args;

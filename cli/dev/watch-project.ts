@@ -57,7 +57,7 @@ export function watchProject(job: Job): void {
         changed,
         diagnostics,
         elapsed: () => `${Math.round(performance.now() - started)} ms`,
-        superseded() {
+        superseded(): Promise<void> {
           // Later, so that it overlaps with what the run is waiting for.
           setImmediate(follow);
           return pending.size > 0 ? Promise.resolve() : new Promise((resolve) => (supersede = resolve));

@@ -81,12 +81,12 @@ export function eventStream(source: ServerEventSource, ctx: AppContext, opening:
 
   const stream: Readable = new Readable({
     highWaterMark: 1,
-    read() {
+    read(): void {
       if (!isOpen) open();
       // A heartbeat makes Node ask again while an event is still awaited.
       else if (!isPulling) pull().catch((error) => (over.signal.aborted ? reportLate(error) : fail(error)));
     },
-    destroy(error, done) {
+    destroy(error: Error | null, done: (error?: Error | null | undefined) => void): void {
       release();
       done(error);
     },

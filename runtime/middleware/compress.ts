@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { StartupError } from '../core/errors.js';
 import { mediaTypeOf } from '../core/headers.js';
 import type { Middleware } from '../core/middleware.js';
+import type { Outcome } from '../core/outcome.js';
 import { next } from '../core/outcome.js';
 import type { Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
@@ -85,7 +86,7 @@ export function compress(options: CompressOptions = {}): { early: Middleware; ha
 
   return {
     // Added early, its hook runs late: after those that may still change the body.
-    early(req, res) {
+    early(req: Request, res: Response): Outcome {
       const encoding = req.headers.get('content-encoding');
       const coding = encoding === null ? undefined : codingNamed(encoding);
       if (coding !== undefined) req.decodeBody((chunks) => decode(chunks, coding));

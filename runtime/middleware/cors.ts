@@ -1,6 +1,7 @@
 import { StartupError } from '../core/errors.js';
 import { TOKEN } from '../core/headers.js';
 import type { Middleware } from '../core/middleware.js';
+import type { Outcome } from '../core/outcome.js';
 import { next } from '../core/outcome.js';
 import type { Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
@@ -92,7 +93,7 @@ export function cors(options: CorsOptions): { early: Middleware; handle: Middlew
   }
 
   return {
-    early(req, res) {
+    early(req: Request, res: Response): Outcome {
       if (req.tryGetState(Admitted)) return next();
       // A cache must not give an answer made for no origin, or a refused one, to a page that is admitted.
       if (!isOpen) res.beforeSend(varyOnOrigin);

@@ -1,5 +1,7 @@
 import type { Middleware } from '../core/middleware.js';
+import type { Outcome } from '../core/outcome.js';
 import { next } from '../core/outcome.js';
+import type { Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
 import { applyDefaults, checkDefaults } from '../support/header-defaults.js';
 
@@ -15,7 +17,7 @@ export function defaultHeaders(headers: DefaultHeadersOptions): { early: Middlew
   const defaults = checkDefaults('defaultHeaders', Object.entries(headers));
   const fillIn = (res: Response): void => applyDefaults(res, defaults);
   return {
-    early(_req, res) {
+    early(_req: Request, res: Response): Outcome {
       res.beforeSend(fillIn);
       return next();
     },

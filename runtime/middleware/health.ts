@@ -4,6 +4,7 @@ import type { AppContext } from '../core/context.js';
 import { StartupError } from '../core/errors.js';
 import type { Middleware } from '../core/middleware.js';
 import type { Outcome } from '../core/outcome.js';
+import type { Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
 import { toMilliseconds } from '../core/units.js';
 import { ServerSettings } from '../server/settings.js';
@@ -46,7 +47,7 @@ function readiness(options: HealthOptions): Probe {
   const check = options.check && boundedCheck(options.check, timeout);
   let isStopping = (): boolean => false;
   return {
-    setup(ctx) {
+    setup(ctx: AppContext): void {
       if (drain > 0 && drain >= ctx.getState(ServerSettings).shutdownTimeout) {
         throw new StartupError(
           'health.drain must be shorter than server.shutdownTimeout, or requests would be cut off',
@@ -54,7 +55,7 @@ function readiness(options: HealthOptions): Probe {
       }
       isStopping = drainAtShutdown(ctx, drain);
     },
-    async handle(_req, res, ctx) {
+    async handle(_req: Request, res: Response, ctx: AppContext): Promise<Outcome> {
       const isWell = check === undefined || isStopping() || (await check(ctx));
       // Shutdown may have begun while the check ran.
       return answer(res, isStopping() ? 'stopping' : isWell ? 'ok' : 'unavailable');
@@ -68,5 +69,5 @@ export function health(options: HealthOptions = { probe: 'liveness' }): Probe {
   if ((options.check ?? options.timeout ?? options.drain) !== undefined) {
     throw new StartupError('health takes check, timeout and drain only with "probe: readiness"');
   }
-  return { setup() {}, handle: (_req, res) => answer(res, 'ok') };
+  return { setup(): void {}, handle: (_req, res) => answer(res, 'ok') };
 }

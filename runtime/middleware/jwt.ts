@@ -1,6 +1,9 @@
 import type { AppContext } from '../core/context.js';
 import type { Middleware } from '../core/middleware.js';
+import type { Outcome } from '../core/outcome.js';
 import { next } from '../core/outcome.js';
+import type { Request } from '../core/request.js';
+import type { Response } from '../core/response.js';
 import { requireToken } from '../jwt/authenticate.js';
 import { Renewal, type RenewOptions } from '../jwt/renewal.js';
 
@@ -16,12 +19,12 @@ export interface JwtGuardOptions {
 export function jwt(options: JwtGuardOptions = {}): { setup(ctx: AppContext): void; handle: Middleware } {
   const renewal = options.renew && new Renewal(options.renew);
   return {
-    setup(ctx) {
+    setup(ctx: AppContext): void {
       // With no manager, the server must not start.
       const manager = ctx.jwt();
       renewal?.check(manager);
     },
-    handle(req, res, ctx) {
+    handle(req: Request, res: Response, ctx: AppContext): Outcome {
       const token = requireToken(req, ctx);
       if (renewal !== undefined) res.beforeSend(() => renewal.offer(token, req, res));
       return next();

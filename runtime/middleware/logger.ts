@@ -7,7 +7,10 @@ import type { AppContext } from '../core/context.js';
 import { StartupError } from '../core/errors.js';
 import { type RequestHeaders, TOKEN } from '../core/headers.js';
 import type { Middleware } from '../core/middleware.js';
+import type { Outcome } from '../core/outcome.js';
 import { next } from '../core/outcome.js';
+import type { Request } from '../core/request.js';
+import type { Response } from '../core/response.js';
 
 /** What is logged, and where. */
 export interface LoggerOptions {
@@ -59,12 +62,12 @@ export function logger(options: LoggerOptions = {}): {
   const requests = pino(settings, output);
 
   return {
-    setup(ctx) {
+    setup(ctx: AppContext): void {
       output.open();
       ctx.onClose(output.close);
       ctx.log = appLogger(settings, output);
     },
-    early(req, res) {
+    early(req: Request, res: Response): Outcome {
       const start = performance.now();
       const offered = res.headers.get(idHeader) ?? req.headers.get(idHeader) ?? '';
       const requestId = REQUEST_ID.test(offered) ? offered : randomUUID();

@@ -8,6 +8,7 @@ import type { AppContext } from '../core/context.js';
 import { HttpError, StartupError } from '../core/errors.js';
 import { TOKEN } from '../core/headers.js';
 import type { Middleware } from '../core/middleware.js';
+import type { Outcome } from '../core/outcome.js';
 import { next } from '../core/outcome.js';
 import type { Request } from '../core/request.js';
 import { AddressSet } from '../server/address-set.js';
@@ -72,10 +73,10 @@ export function mtls(options: MtlsOptions = {}): { setup(ctx: AppContext): void;
     throw new Error('The setup method of mtls has not run');
   };
   return {
-    setup(ctx) {
+    setup(ctx: AppContext): void {
       verify = (options.mode === 'header' ? headerMode : handshakeMode)(options, ctx.getState(ServerSettings));
     },
-    handle(req) {
+    handle(req: Request): Outcome {
       if (addresses !== undefined && !addresses.has(req.ip)) throw new HttpError(403, 'This address is not allowed');
       const identity = verify(req);
       if (isListed !== undefined && !isListed(identity)) throw refusal('has no name that is allowed here');

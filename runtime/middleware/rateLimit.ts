@@ -8,6 +8,7 @@ import { HttpError, StartupError } from '../core/errors.js';
 import type { Middleware } from '../core/middleware.js';
 import { next, type Outcome } from '../core/outcome.js';
 import type { Request } from '../core/request.js';
+import type { Response } from '../core/response.js';
 import { toMilliseconds } from '../core/units.js';
 import { within } from '../server/settings.js';
 
@@ -96,11 +97,11 @@ export function rateLimit(options: RateLimitOptions): {
   }
 
   return {
-    async setup(ctx) {
+    async setup(ctx: AppContext): Promise<void> {
       const own = await makeCounter(ctx);
       count = name === '' ? own : share(own, name, JSON.stringify([quota, maxKeys, address]), ctx);
     },
-    handle(req, _res, ctx) {
+    handle(req: Request, _res: Response, ctx: AppContext): Outcome | Promise<Outcome> {
       if (count === undefined) throw new Error('The setup method of rateLimit must run first');
       const wait = count(clientKey(options.key?.(req, ctx), req.ip));
       return typeof wait === 'number' ? admit(wait) : wait.then(admit, options.failOpen ? next : undefined);

@@ -1,6 +1,9 @@
 import { StartupError } from '../core/errors.js';
 import type { Middleware } from '../core/middleware.js';
+import type { Outcome } from '../core/outcome.js';
 import { next } from '../core/outcome.js';
+import type { Request } from '../core/request.js';
+import type { Response } from '../core/response.js';
 import { stateKey } from '../core/state-store.js';
 import { applyDefaults, checkDefaults, type HeaderDefaults } from '../support/header-defaults.js';
 
@@ -52,7 +55,7 @@ export function secureHeaders(options: SecureHeadersOptions = {}): { early: Midd
   });
   const defaults = checkDefaults('secureHeaders', chosen);
   return {
-    early(req, res) {
+    early(req: Request, res: Response): Outcome {
       // One hook serves all listings, so that an outer one cannot put back what an inner one left out.
       if (req.tryGetState(Innermost) === undefined) res.beforeSend(() => applyDefaults(res, req.getState(Innermost)));
       req.setState(Innermost, defaults);

@@ -51,10 +51,10 @@ export function session(options: SessionOptions): {
   let readyStore = address === undefined ? cookieStore : undefined;
 
   return {
-    async setup(ctx) {
+    async setup(ctx: AppContext): Promise<void> {
       if (address !== undefined) readyStore = redisStore(await connectRedis(address, ctx));
     },
-    handle(req, res) {
+    handle(req: Request, res: Response): Outcome | Promise<Outcome> {
       const store = readyStore;
       if (store === undefined) throw new Error('With redis, the setup method of session must run first');
       // With no cookie too, or another site could log the user in to an account of its choosing.

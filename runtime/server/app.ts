@@ -84,7 +84,7 @@ export async function startApp<Wired>(
     fetch: (request) => answerFetch(request, handle),
     listen: (address) => listen(address, bind) as ReturnType<App['listen']>,
     listenThrough: (binder) => listen(undefined, binder),
-    close() {
+    close(): Promise<void> {
       closing ??= shutDown(installation, listeners, gate, settings.shutdownTimeout);
       return closing;
     },

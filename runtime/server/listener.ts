@@ -94,7 +94,7 @@ export const bind: Binder = async (endpoint, accept, onError) => {
     endpoint:
       typeof address === 'object' && address !== null ? { host: address.address, port: address.port } : endpoint,
     close: () => void server.close(),
-    async closeWhenEmpty(deadline) {
+    async closeWhenEmpty(deadline: number): Promise<void> {
       // Node takes one connection a turn. Serving them meanwhile would slow the turns, and the queue might never empty.
       held = [];
       let taken: number;
