@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { JwtManager } from 'feather-http/jwt';
 import t from 'tap';
 import { FIXTURES, importFrom, makeProject, readOutput, serveProject } from '../support/project.js';
-import { typeErrors } from './support.js';
+import { typeErrors } from '../support/type-errors.js';
 
 const directory = join(FIXTURES, 'typed');
 const SECRET = 'a-test-secret-that-is-at-least-32-bytes';

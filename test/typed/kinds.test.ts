@@ -1,7 +1,8 @@
 import { Validator } from '@seriousme/openapi-schema-validator';
 import t from 'tap';
 import { importFrom, readOutput } from '../support/project.js';
-import { checkEchoes, echoFiles, FORM, outcomeOf, post, serveFiles, typeErrors } from './support.js';
+import { typeErrors } from '../support/type-errors.js';
+import { checkEchoes, echoFiles, FORM, outcomeOf, post, serveFiles } from './support.js';
 
 const declarations = `
 import type { ColumnType, Generated, Insertable, Selectable } from 'kysely';

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import t from 'tap';
 import { generateIn, importFrom, makeProject, readOutput, writeFiles } from '../support/project.js';
-import { echoFiles, IMPORTS, serveFiles, typeErrors } from './support.js';
+import { typeErrors } from '../support/type-errors.js';
+import { echoFiles, IMPORTS, serveFiles } from './support.js';
 
 const namesIn = (directory) => readdirSync(join(directory, 'generated')).sort();
 const outputOf = (directory) => namesIn(directory).map((name) => [name, readOutput(directory, name)]);

@@ -1,7 +1,5 @@
-import { join } from 'node:path';
 import { ask } from '../support/http.js';
-import { run } from '../support/process.js';
-import { generateIn, linkPackage, makeProject, ROOT, serveProject, writeFiles } from '../support/project.js';
+import { generateIn, linkPackage, makeProject, serveProject } from '../support/project.js';
 
 export const IMPORTS = "import type { Outcome, Request, Response } from 'feather-http';\n";
 export const FORM = 'application/x-www-form-urlencoded';
@@ -43,30 +41,4 @@ export async function checkEchoes(t, port, cases) {
     const text = JSON.stringify(value);
     t.strictSame(outcomeOf(await post(port, `/${name}`, text)), expected, `${name} given ${text.slice(0, 80)}`);
   }
-}
-
-/** What tsc has to say about some of a project's files. */
-export function typeErrors(directory, include, options = {}) {
-  const compilerOptions = {
-    target: 'ES2023',
-    lib: ['ES2023'],
-    module: 'NodeNext',
-    types: ['node'],
-    noEmit: true,
-    skipLibCheck: true,
-    strict: true,
-    noUnusedLocals: true,
-    noUnusedParameters: true,
-    noImplicitReturns: true,
-    noImplicitOverride: true,
-    noFallthroughCasesInSwitch: true,
-    noUncheckedIndexedAccess: true,
-    exactOptionalPropertyTypes: true,
-    verbatimModuleSyntax: true,
-    ...options,
-  };
-  writeFiles(directory, { 'check.json': JSON.stringify({ compilerOptions, include }) });
-  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-  const { status, stdout, stderr } = run(process.execPath, [tsc, '-p', 'check.json'], { cwd: directory });
-  return status === 0 ? '' : `${status}: ${stdout}${stderr}`;
 }

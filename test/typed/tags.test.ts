@@ -1,6 +1,7 @@
 import t from 'tap';
 import { faultsOf, makeProject, readOutput } from '../support/project.js';
-import { checkEchoes, echoFiles, IMPORTS, serveFiles, typeErrors } from './support.js';
+import { typeErrors } from '../support/type-errors.js';
+import { checkEchoes, echoFiles, IMPORTS, serveFiles } from './support.js';
 
 const declarations = `
 /** @format email */
