@@ -1,6 +1,6 @@
 import { tooLarge } from '../core/body.js';
 import type { AppContext } from '../core/context.js';
-import type { Exchange, Origin, Site } from '../core/exchange.js';
+import type { Exchange, Origin } from '../core/exchange.js';
 import { END, NEXT, NEXT_ROUTE, type Outcome } from '../core/outcome.js';
 import { prepareForError, sendProblem } from '../core/problem.js';
 import { Request, type WritableRequest } from '../core/request.js';
@@ -35,7 +35,7 @@ function notAnOutcome(result: unknown): TypeError {
  * One request's way through the app: early methods, top-level `use`, then routes until one answers. Each step calls
  * the next directly, so a chain of synchronous functions makes no promise.
  */
-export class Flow<Wired> extends Router<Wired> implements Site {
+export class Flow<Wired> extends Router<Wired> {
   readonly req: Request;
   /** What was made at start-up. */
   readonly app: Wired;

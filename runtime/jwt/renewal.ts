@@ -25,6 +25,7 @@ export interface RenewOptions {
   cookie?: CookieScope;
 }
 
+/** @internal It reads members of `JwtManager` that the published declarations leave out. */
 export class Renewal {
   /** In seconds, as is `#maxAge`. */
   readonly #expiresIn: number;
