@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
 import { statusesIn } from './documentation.js';
 
-/** A body that loads a module brings that module's global types into the program. */
-const LOADS_MODULE = /\b(import|require)\b/;
+/** A body matters if it loads a module, with that module's global types, or declares what a type may be hiding. */
+const MATTERS = /\b(import|require)\b|\b(Request|Response)</;
 
 /**
  * A file's text without the bodies of functions that declare their return type. No type depends on those, and all that
@@ -13,7 +13,7 @@ function outlineOf(file: ts.SourceFile): string {
   let from = 0;
   const visit = (node: ts.Node): void => {
     const body = ts.isFunctionLike(node) && node.type !== undefined && 'body' in node ? node.body : undefined;
-    if (body === undefined || LOADS_MODULE.test(file.text.slice(body.pos, body.end))) {
+    if (body === undefined || MATTERS.test(file.text.slice(body.pos, body.end))) {
       ts.forEachChild(node, visit);
       return;
     }

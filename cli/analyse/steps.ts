@@ -8,6 +8,7 @@ import type { YamlNode } from '../model/yaml.js';
 import { docCommentOf } from './doc-comment.js';
 import { documentationOf } from './documentation.js';
 import type { ExportFinder, FoundExport } from './exports.js';
+import { hiddenDeclaration } from './hidden-declarations.js';
 import { type PeerChecker, peersOf } from './peers.js';
 import { isThirdParty, positionOf } from './positions.js';
 import { EXPECTED, type Misfit, type SignatureReader } from './signatures.js';
@@ -77,6 +78,17 @@ export class StepReader {
       return report({ ...callable, problem: factory ? `makes something that ${callable.problem}` : callable.problem });
     }
     if (isMisfit(options)) return report(options);
+    const hidden = hiddenDeclaration(symbol, factory !== undefined, callable.call, this.#readers.checker);
+    if (hidden !== undefined) {
+      const what = hidden === 'response' ? 'a response type' : hidden;
+      const remedy =
+        'Remove the annotation or cast, or make the wrapper generic so that it keeps the type of what it wraps.';
+      return report({
+        fault: 'badDeclaration',
+        problem: `declares ${what} where its outer type hides it, so nothing would be checked`,
+        remedy,
+      });
+    }
     const make = factory && { by: factory.by, options: options?.value, isAsync: made?.isAsync ?? false };
     return { reference, source, make, documentation, ...callable };
   }

@@ -25,7 +25,7 @@ export const CLAIM_TAGS = ['required', 'exp'];
 const KNOWN = [...Object.keys(COUNTS), 'pattern', 'format', 'minimum', 'maximum', 'integer', 'default', ...CLAIM_TAGS];
 // Constraints in other tools. Passing over one would leave its author believing that it is checked.
 const FOREIGN =
-  /^(min|max|length|int|email|uuid|url|regexp?|enum|positive|nullable|exclusiveM(in|ax)imum|multipleOf|uniqueItems|m(in|ax)Properties|m(in|ax)(Date|Value)|is[A-Z]\w+)$/;
+  /^(min|max|length|int|email|uuid|url|regexp?|enum|const|readOnly|writeOnly|positive|nullable|exclusiveM(in|ax)imum|multipleOf|uniqueItems|m(in|ax)Properties|m(in|ax)(Date|Value)|is[A-Z]\w+)$/;
 const ORDINARY_JSDOC =
   /^(example|exports?|extends|see|since|type|param|returns?|requires|readonly|defaultValue|internal|peer|provide)$/;
 

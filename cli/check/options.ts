@@ -30,11 +30,18 @@ const ANYTHING: readonly TypeModel[] = [
   ANY_OBJECT,
 ];
 
+/** `{}`, as `options = {}` is inferred, admits anything. */
+function isEmptyType(type: TypeModel): boolean {
+  return type.kind === 'object' && type.properties.length === 0 && !type.extra && !type.behaviour;
+}
+
 function choicesOf(type: TypeModel): TypeModel[] {
   return alternativesOf(type)
     .map(resolved)
     .flatMap((choice) =>
-      choice.kind === 'unknown' || (choice.kind === 'unusable' && choice.isAny) ? ANYTHING : [choice],
+      choice.kind === 'unknown' || isEmptyType(choice) || (choice.kind === 'unusable' && choice.isAny)
+        ? ANYTHING
+        : [choice],
     );
 }
 

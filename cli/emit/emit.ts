@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { AppModel } from '../model/app.js';
+import { type AppModel, asksFor } from '../model/app.js';
 import { emitClient } from './api/client.js';
 import { emitDescription } from './api/description.js';
 import { emitOpenApi } from './api/openapi.js';
@@ -14,7 +14,6 @@ import { renderTemplate } from './templates.js';
 import { Catalog } from './typed/catalog.js';
 import { Serializers } from './typed/serializers.js';
 import { Validators } from './typed/validators.js';
-import { asksForOpenApi } from './values.js';
 import { emitWiring } from './wiring.js';
 
 /** The text of each generated file, by its name in the output folder. The same model always gives the same bytes. */
@@ -37,7 +36,7 @@ export function emit(model: AppModel): Map<string, string> {
     serializers: new Serializers(newFile(), catalog),
   };
   const { outputs } = config;
-  const isDescribed = [...model.steps.values()].some(({ make }) => asksForOpenApi(make?.options));
+  const isDescribed = [...model.steps.values()].some(({ make }) => asksFor(make?.options, 'openapi'));
   const operations = isDescribed || outputs.has('openapi') || outputs.has('client') ? operationsOf(model) : [];
   const files = {
     'app.ts': renderTemplate('generated/app.ts', frame),

@@ -45,12 +45,6 @@ function environmentCode(value: Extract<Value, { kind: 'environment' }>, file: S
   }
 }
 
-export function asksForOpenApi(value: Value | undefined): boolean {
-  if (value?.kind === 'provided') return value.what === 'openapi';
-  if (value?.kind === 'list') return value.items.some(asksForOpenApi);
-  return value?.kind === 'object' && value.entries.some(([, entry]) => asksForOpenApi(entry));
-}
-
 /** The expression for a value of routes.yaml. `provide` gives the code for an option that the compiler fills in. */
 export function valueCode(value: Value, file: SourceModule, provide?: (what: Provision) => string): string {
   switch (value.kind) {

@@ -92,7 +92,7 @@ function readSegment(raw: string): Segment {
   if (raw.startsWith(':')) {
     const remedy = raw.endsWith('?')
       ? 'No parameter is optional: write one route with it and one without.'
-      : 'For part of a segment, use braces: {name}.json.';
+      : `Use braces: ${raw.includes('(') ? '{id:\\d+} has a constraint' : '{name}.json is part of a segment'}.`;
     const name = checkedName(raw.slice(1), remedy);
     return { kind: 'parameters', literals: ['', ''], parameters: [{ name, constraint: undefined }] };
   }

@@ -33,13 +33,12 @@ function oneOf(
 function readNamed(kind: 'header' | 'query', node: YamlNode, diagnostics: Diagnostics): Condition[] {
   const what = `when.${kind}`;
   const nameOf = ({ text, at }: YamlScalar): string => {
-    if (kind === 'query') return text;
-    if (!TOKEN.test(text)) {
-      diagnostics.report('wrongShape', at, `"${text}" is not a header name`, {
-        remedy: 'Write header: { name: value }.',
+    if (kind === 'query' ? /[=&]|: /.test(text) : !TOKEN.test(text)) {
+      diagnostics.report('wrongShape', at, `"${text}" is not a ${kind} name`, {
+        remedy: `Write ${kind}: { name: value }.`,
       });
     }
-    return text.toLowerCase();
+    return kind === 'query' ? text : text.toLowerCase();
   };
   return nonEmpty(node, what, diagnostics).flatMap((item): Condition[] => {
     if (item.kind !== 'mapping') {

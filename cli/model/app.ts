@@ -32,6 +32,13 @@ export type Value =
       readonly nominal?: boolean | undefined;
     };
 
+/** Whether the compiler is to fill in some part of a value with that provision. */
+export function asksFor(value: Value | undefined, what: Provision): boolean {
+  if (value?.kind === 'provided') return value.what === what;
+  if (value?.kind === 'list') return value.items.some((item) => asksFor(item, what));
+  return value?.kind === 'object' && value.entries.some(([, entry]) => asksFor(entry, what));
+}
+
 export const INPUT_KINDS = ['claims', 'params', 'query', 'body'] as const;
 export type InputKind = (typeof INPUT_KINDS)[number];
 

@@ -26,9 +26,11 @@ export function harmless(text: string): string {
 }
 
 function logAt(level: string, print: (line: string) => void): LogMethod {
-  return (first: object | string, message?: string): void => {
-    const parts = typeof first === 'string' ? [first] : [message, inspect(first, { breakLength: 120 })];
-    print(harmless(`${level}: ${parts.filter((part) => part !== undefined).join(' ')}`));
+  return (first: object | string, second?: unknown): void => {
+    // Untyped callers write the message first, as for `console`, and nothing that they pass may be lost.
+    const parts = (typeof first === 'string' ? [first, second] : [second, first]).filter((part) => part !== undefined);
+    const texts = parts.map((part) => (typeof part === 'string' ? part : inspect(part, { breakLength: 120 })));
+    print(harmless(`${level}: ${texts.join(' ')}`));
   };
 }
 

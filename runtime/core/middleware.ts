@@ -1,13 +1,14 @@
 import type { AppContext } from './context.js';
 import type { Outcome } from './outcome.js';
-import type { Request } from './request.js';
+import type { Inputs, Request } from './request.js';
 import type { Response } from './response.js';
 
 /**
  * A function for `use`. Write `Middleware<Promise<Outcome>>` for an async one: the compiler awaits only what it must.
+ * `Declared` is what it declares of the request, as in `Request<...>`.
  */
-export type Middleware<Result extends Outcome | Promise<Outcome> = Outcome> = (
-  req: Request,
+export type Middleware<Result extends Outcome | Promise<Outcome> = Outcome, Declared extends Inputs = Inputs> = (
+  req: Request<Declared>,
   res: Response,
   ctx: AppContext,
 ) => Result;

@@ -38,7 +38,8 @@ export class StateStore {
   getState<T>(key: Key<T>): T {
     if (this.#values?.has(key)) return this.#values.get(key) as T;
     if (this.#fallback !== undefined) return this.#fallback.getState(key);
-    throw new Error(`No state is set for ${key.name}. Call setState(${key.name}, ...) first.`);
+    const name = key.name ?? String(key);
+    throw new Error(`No state is set for ${name}. Call setState(${name}, ...) first.`);
   }
 
   /** The value under a key, if there is one. */

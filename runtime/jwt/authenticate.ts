@@ -1,5 +1,6 @@
 import type { AppContext } from '../core/context.js';
 import { isCrossSiteWrite } from '../core/cross-site.js';
+import type { Outcome } from '../core/outcome.js';
 import type { Inputs, Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
 import { stateKey } from '../core/state-store.js';
@@ -52,7 +53,12 @@ export function requireToken(req: Request, ctx: AppContext): VerifiedToken {
  *
  * @example export const hello = withJwtAuth((req, res, ctx, claims) => res.finishText(`Hello, ${claims.sub}`));
  */
-export function withJwtAuth<Claims = SimpleClaims, Result = unknown, Declared extends Inputs = object, Sent = unknown>(
+export function withJwtAuth<
+  Claims = SimpleClaims,
+  Result = Outcome | Promise<Outcome>,
+  Declared extends Inputs = object,
+  Sent = unknown,
+>(
   handle: (req: Request<Declared>, res: Response<Sent>, ctx: AppContext, claims: Claims) => Result,
 ): (req: Request<Declared & { claims: Claims }>, res: Response<Sent>, ctx: AppContext) => Result {
   // The result's type declares the claims, so the compiler checks their shape. The token is checked here as well,

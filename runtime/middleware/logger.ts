@@ -28,6 +28,13 @@ const REQUEST_ID = /^[\w-]{1,64}$/;
 /** The request on whose behalf code is running. `ctx.log` is shared by all, so it cannot be told any other way. */
 const current = new AsyncLocalStorage<{ readonly requestId: string; readonly headers: RequestHeaders }>();
 
+/** Untyped callers write the message first, as for `console`, and pino would drop what follows it. */
+function logMethod(this: pino.Logger, given: Parameters<pino.LogFn>, method: pino.LogFn): void {
+  const [first, second] = given as unknown[];
+  const isSwapped = typeof first === 'string' && !first.includes('%') && typeof second === 'object' && second !== null;
+  method.apply(this, isSwapped ? [second, first] : given);
+}
+
 function appLogger(settings: pino.LoggerOptions, output: LogOutput): pino.Logger {
   const { errWithCause } = pino.stdSerializers;
   const write = (line: string): void => {
@@ -35,7 +42,10 @@ function appLogger(settings: pino.LoggerOptions, output: LogOutput): pino.Logger
     output.write(redactLine(line, request && secretsOf(request.headers)));
   };
   const mixin = (): object => ({ requestId: current.getStore()?.requestId });
-  return pino({ ...settings, mixin, serializers: { err: errWithCause, error: errWithCause } }, { write });
+  return pino(
+    { ...settings, hooks: { logMethod }, mixin, serializers: { err: errWithCause, error: errWithCause } },
+    { write },
+  );
 }
 
 /**

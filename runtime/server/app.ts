@@ -19,8 +19,8 @@ export interface App {
   listen(address?: ListenAddress | readonly ListenAddress[]): Promise<[BoundAddress, ...BoundAddress[]]>;
   /** Stops accepting, finishes what is in flight, and runs the `onClose` functions. */
   close(): Promise<void>;
-  /** Answers a standard Request in process, with no socket. */
-  fetch(request: Request): Promise<Response>;
+  /** Answers in process, with no socket. It takes what `fetch` takes, or a path alone. */
+  fetch(request: Request | URL | string, init?: RequestInit): Promise<Response>;
   /** A request listener for a `node:http` server of your own. Of `server:`, only `maxBody` and `trustProxy` apply. */
   readonly handler: (incoming: IncomingMessage, outgoing: ServerResponse) => void;
   /** The top-level context, as `setup` left it. */
@@ -81,7 +81,10 @@ export async function startApp<Wired>(
   return {
     context,
     handler: (incoming, outgoing) => handle(new NodeExchange(incoming, outgoing, false)),
-    fetch: (request) => answerFetch(request, handle),
+    async fetch(request, init) {
+      const target = typeof request === 'string' ? new URL(request, 'http://localhost') : request;
+      return answerFetch(target instanceof URL || init !== undefined ? new Request(target, init) : target, handle);
+    },
     listen: (address) => listen(address, bind) as ReturnType<App['listen']>,
     listenThrough: (binder) => listen(undefined, binder),
     close(): Promise<void> {

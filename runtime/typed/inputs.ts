@@ -88,8 +88,8 @@ function setInputs(req: WritableRequest, inputs: Inputs): void {
   if ('body' in inputs) req.body = inputs.body;
 }
 
-/** The request as the next function declared it. Its validators are what make that type true. */
-export function withInputs<Declared extends Request>(req: Request, res: Response, inputs: Inputs): Declared {
+/** The request as the next function declared it. Its validators make that type true, and `never` fits any. */
+export function withInputs(req: Request, res: Response, inputs: Inputs): never {
   if (res.hooks !== undefined) {
     // Hooks run last-added first, so those of earlier functions get their own inputs back.
     const { claims, params, query, body } = req;
@@ -104,11 +104,11 @@ export function withInputs<Declared extends Request>(req: Request, res: Response
     }
   }
   setInputs(req, inputs);
-  return req as Declared;
+  return req as never;
 }
 
 /** The response as the next function declared it. */
-export function sending<Declared extends Response>(res: Response, serializer: (value: unknown) => string): Declared {
+export function sending(res: Response, serializer: (value: unknown) => string): never {
   res.serializer = serializer;
-  return res as Declared;
+  return res as never;
 }

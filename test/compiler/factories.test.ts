@@ -1,5 +1,5 @@
 import t from 'tap';
-import { generateIn, makeProject, serveProject } from '../support/project.js';
+import { faultsOf, generateIn, makeProject, serveProject } from '../support/project.js';
 
 t.test('each use of an overloaded factory is compiled for its own overload', async (t) => {
   const directory = makeProject(t, {
@@ -17,4 +17,25 @@ t.test('each use of an overloaded factory is compiled for its own overload', asy
   const { url } = await serveProject(t, generateIn(directory));
   t.equal(await (await fetch(`${url}/a`)).text(), 'plain');
   t.equal(await (await fetch(`${url}/b`)).text(), 'slow');
+});
+
+t.test('options inferred as {} take anything, and slips that would match or serve nothing are faults', async (t) => {
+  const directory = makeProject(t, {
+    'routes.yaml': `
+use: [serveStatic: { root: . }]
+routes:
+  GET /a: { ./make#make: { any: 1 } }
+  GET /b: { when: { query: v=2 }, handler: ./make#make }
+  GET /c: { serveStatic: { root: . } }
+`,
+    'make.js': 'export const make = (options = {}) => (req, res) => void res.sendJson(options);',
+  });
+  t.strictSame(
+    faultsOf(directory).map(({ message }) => message),
+    [
+      '"v=2" is not a query name',
+      'serveStatic needs a route with a wildcard',
+      'serveStatic needs a route with a wildcard',
+    ],
+  );
 });

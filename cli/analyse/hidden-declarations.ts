@@ -1,0 +1,88 @@
+import { ts } from 'ts-morph';
+import type { Signature } from '../model/app.js';
+import { isThirdParty } from './positions.js';
+
+/** What a function's parameters declare: kinds of input, and `response`. */
+function declaredBy(type: ts.Type | undefined, checker: ts.TypeChecker): string[] {
+  const typeOf = (owner: ts.Type, name: string): ts.Type | undefined => {
+    const symbol = checker.getNonNullableType(owner).getProperty(name);
+    return symbol && checker.getTypeOfSymbol(symbol);
+  };
+  const isStated = (stated: ts.Type | undefined): boolean =>
+    stated !== undefined &&
+    !(
+      stated.flags &
+      (ts.TypeFlags.Unknown |
+        ts.TypeFlags.Any |
+        ts.TypeFlags.TypeParameter |
+        ts.TypeFlags.VoidLike |
+        ts.TypeFlags.Never)
+    );
+  const callable = type && (typeOf(type, 'handle') ?? type);
+  return (callable?.getCallSignatures()[0]?.parameters ?? []).flatMap((parameter) => {
+    const parameterType = checker.getTypeOfSymbol(parameter);
+    const inputs = typeOf(parameterType, '~inputs')?.getProperties() ?? [];
+    const kinds = inputs.filter((input) => isStated(checker.getTypeOfSymbol(input))).map(({ name }) => name);
+    return isStated(typeOf(parameterType, '~sends')) ? [...kinds, 'response'] : kinds;
+  });
+}
+
+function returnedBy({ body }: ts.FunctionLikeDeclaration): ts.Node[] {
+  if (body === undefined || !ts.isBlock(body)) return body === undefined ? [] : [body];
+  const returned: ts.Node[] = [];
+  const visit = (node: ts.Node): void => {
+    if (ts.isReturnStatement(node) && node.expression !== undefined) returned.push(node.expression);
+    else if (!ts.isFunctionLike(node)) ts.forEachChild(node, visit);
+  };
+  visit(body);
+  return returned;
+}
+
+/**
+ * What the function behind an export declares, and its outer type does not. An annotation, a cast or a wrapper can
+ * hide it from the compiler, and a route would be left with no token check, or a response unfiltered.
+ */
+export function hiddenDeclaration(
+  symbol: ts.Symbol,
+  isFactory: boolean,
+  seen: Signature,
+  checker: ts.TypeChecker,
+): string | undefined {
+  const visible = [...Object.keys(seen.inputs), ...(seen.sends === undefined ? [] : ['response'])];
+  const visited = new Set<ts.Node>();
+
+  const search = (node: ts.Node | undefined, mustBeCalled: boolean): string[] => {
+    if (node === undefined || visited.has(node) || isThirdParty(node)) return [];
+    visited.add(node);
+    const inner = (child: ts.Node | undefined): string[] => search(child, mustBeCalled);
+    if (ts.isVariableDeclaration(node) || ts.isPropertyAssignment(node)) return inner(node.initializer);
+    if (
+      ts.isExportAssignment(node) ||
+      ts.isParenthesizedExpression(node) ||
+      ts.isAssertionExpression(node) ||
+      ts.isSatisfiesExpression(node)
+    ) {
+      return inner(node.expression);
+    }
+    if (ts.isIdentifier(node) || ts.isPropertyAccessExpression(node)) {
+      const named = checker.getSymbolAtLocation(node);
+      return inner(
+        (named && named.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(named) : named)?.valueDeclaration,
+      );
+    }
+    if (ts.isCallExpression(node)) {
+      // A wrapper that asks for a function with that input is taken to supply it.
+      return node.arguments.flatMap((argument) => {
+        const supplied = declaredBy(checker.getContextualType(argument), checker);
+        return inner(argument).filter((kind) => !supplied.includes(kind));
+      });
+    }
+    if (ts.isFunctionDeclaration(node) || ts.isFunctionExpression(node) || ts.isArrowFunction(node)) {
+      if (mustBeCalled) return returnedBy(node).flatMap((returned) => search(returned, false));
+    } else if (!ts.isObjectLiteralExpression(node) && !ts.isNewExpression(node)) {
+      return [];
+    }
+    return declaredBy(checker.getTypeAtLocation(node), checker);
+  };
+  return search(symbol.valueDeclaration, isFactory).find((kind) => !visible.includes(kind));
+}
