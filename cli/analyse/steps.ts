@@ -122,8 +122,9 @@ export class StepReader {
         remedy: 'Make it take one object of options.',
       };
     }
-    if (reference.options === undefined && !parameter?.isRequired && !this.#asksForProvision(parameter?.type))
+    if (reference.options === undefined && !parameter?.isRequired && !this.#asksForProvision(parameter?.type)) {
       return { value: undefined };
+    }
     if (parameter === undefined) return { fault: 'wrongOptions', problem: 'takes no options', remedy: 'Remove them.' };
     const type = this.#readers.types.read(parameter.type, parameter.written);
     const takesObject = alternativesOf(type).some((choice) => resolved(choice).kind === 'object');

@@ -1,9 +1,9 @@
 import type { AppContext } from '../core/context.js';
-import { isCrossSiteWrite } from '../core/cross-site.js';
 import type { Outcome } from '../core/outcome.js';
 import type { Inputs, Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
 import { stateKey } from '../core/state-store.js';
+import { isCrossSiteWrite } from '../support/cross-site.js';
 import { JwtError } from './error.js';
 import type { JwtManager, JwtPayload, SimpleClaims } from './manager.js';
 

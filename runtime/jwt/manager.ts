@@ -2,6 +2,7 @@ import jsonwebtoken, { type SignOptions, type VerifyOptions } from 'jsonwebtoken
 import { StartupError } from '../core/errors.js';
 import { TOKEN } from '../core/headers.js';
 import { toMilliseconds } from '../core/units.js';
+import { checkedOrigins } from '../support/cross-site.js';
 import { JwtError, type JwtErrorKind } from './error.js';
 import { type Keys, loadKeys } from './keys.js';
 import type { JwtOptions } from './options.js';
@@ -65,7 +66,7 @@ export class JwtManager {
     this.#keys = loadKeys(options);
     this.scheme = options.scheme ?? 'Bearer';
     this.cookie = options.cookie;
-    this.trustedOrigins = options.trustedOrigins ?? [];
+    this.trustedOrigins = checkedOrigins(options.trustedOrigins, 'jwt.trustedOrigins');
     this.leeway = toSeconds(options.leeway ?? 0, 'jwt.leeway');
     if (!TOKEN.test(this.scheme)) throw new StartupError('jwt.scheme must be one word, such as Bearer');
     if (!(this.leeway >= 0 && Number.isFinite(this.leeway))) throw new StartupError('jwt.leeway must be 0 or more');

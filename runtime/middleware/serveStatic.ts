@@ -103,8 +103,9 @@ export function serveStatic(options: ServeStaticOptions): Middleware<Promise<Out
 
   return async function serveFile(req, res) {
     // A guarded GET route does not cover other methods, which could otherwise fetch its files from here.
-    if (req.method !== 'GET' && req.method !== 'HEAD')
+    if (req.method !== 'GET' && req.method !== 'HEAD') {
       throw new HttpError(405, '', { headers: { allow: 'GET, HEAD' } });
+    }
     const names = namesAskedFor(req);
     if (names === undefined) return nextRoute();
     const endsInSlash = rawPathOf(req.uri).endsWith('/');

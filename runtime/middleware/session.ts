@@ -6,12 +6,12 @@ import { type SessionOptions, sessionSettingsOf } from '../built-ins/session/opt
 import { redisStore } from '../built-ins/session/redis-store.js';
 import { RequestSession, type Session, ticketOf } from '../built-ins/session/request-session.js';
 import type { AppContext } from '../core/context.js';
-import { isCrossSiteWrite } from '../core/cross-site.js';
 import { HttpError } from '../core/errors.js';
 import { next, type Outcome } from '../core/outcome.js';
 import type { Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
 import { stateKey } from '../core/state-store.js';
+import { isCrossSiteWrite } from '../support/cross-site.js';
 
 export type { SessionCookieOptions, SessionOptions } from '../built-ins/session/options.js';
 export type { Session } from '../built-ins/session/request-session.js';

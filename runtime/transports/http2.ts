@@ -24,8 +24,9 @@ function headersOf(raw: readonly string[], authority: string | undefined): Heade
   const list = authority === undefined ? [] : ['host', authority];
   for (let index = 0; index < raw.length; index += 2) {
     const name = raw[index] as string;
-    if (!name.startsWith(':') && !(name === 'host' && authority !== undefined))
+    if (!name.startsWith(':') && !(name === 'host' && authority !== undefined)) {
       list.push(name, raw[index + 1] as string);
+    }
   }
   return new HeaderList(list);
 }

@@ -108,8 +108,9 @@ export class NodeExchange implements Exchange {
     const length = contentLength(res, this.method);
     const headers = headerList(res);
     if (length !== undefined) headers.push('content-length', String(length));
-    if (asksToClose(res) || this.#body?.hasFailedReader || this.#keepsAlive?.() === false)
+    if (asksToClose(res) || this.#body?.hasFailedReader || this.#keepsAlive?.() === false) {
       outgoing.shouldKeepAlive = false;
+    }
     // A stream may go on to read the request, and once the head has gone it is too late to ask for it.
     if (this.#awaitsContinue && res.body instanceof Readable && res.status < 300) this.#inviteBody();
     outgoing.writeHead(res.status, headers);

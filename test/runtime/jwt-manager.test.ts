@@ -93,6 +93,7 @@ t.test('weak or muddled options are refused', async (t) => {
     [{ secret, audience: [] }, /cannot be empty/],
     [{ secret, leeway: -1 }, /0 or more/],
     [{ secret, scheme: 'a b' }, /one word/],
+    [{ secret, trustedOrigins: ['https://a.test/'] }, /not an origin/],
   ] as const) {
     t.throws(() => new JwtManager(options), { name: 'StartupError', message });
   }

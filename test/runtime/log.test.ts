@@ -15,6 +15,12 @@ function logged(prepare) {
 
 t.test('what follows a message is not lost', async (t) => {
   t.match(logged(''), /^error: failed Error: the cause\n.*info: found \{ id: 7 \}\n$/s);
-  const entries = logged('logger().setup(ctx);').trim().split('\n').map((line) => JSON.parse(line));
-  t.match(entries, [{ msg: 'failed', err: { message: 'the cause' } }, { msg: 'found', id: 7 }]);
+  const entries = logged('logger().setup(ctx);')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  t.match(entries, [
+    { msg: 'failed', err: { message: 'the cause' } },
+    { msg: 'found', id: 7 },
+  ]);
 });

@@ -1,6 +1,7 @@
 import { StartupError } from '../../core/errors.js';
 import { toMilliseconds } from '../../core/units.js';
 import { type CookieScope, checkCookie } from '../../support/credential-cookie.js';
+import { checkedOrigins } from '../../support/cross-site.js';
 import { checkSecretLength } from '../../support/secret.js';
 
 /** The session's cookie. */
@@ -57,17 +58,11 @@ export function sessionSettingsOf(options: SessionOptions): SessionSettings {
   for (const secret of [first, ...older]) checkSecretLength(secret, 'session.secret');
   const cookie = { ...options.cookie, name: options.cookie?.name ?? 'session' };
   checkCookie(cookie.name, cookie, 'session.cookie');
-  const { trustedOrigins = [] } = options;
-  const notOrigin = trustedOrigins.find((origin) => !/^[a-z][a-z\d+.-]*:\/\/[^\s/?#@*]+$/i.test(origin));
-  if (notOrigin !== undefined) {
-    const shown = JSON.stringify(notOrigin);
-    throw new StartupError(`session.trustedOrigins: ${shown} is not an origin such as https://app.example`);
-  }
   return {
     secrets: [first, ...older],
     idle: lifetime(options.idle ?? '1d', 'session.idle'),
     maxAge: lifetime(options.maxAge ?? '30d', 'session.maxAge'),
     cookie,
-    trustedOrigins,
+    trustedOrigins: checkedOrigins(options.trustedOrigins, 'session.trustedOrigins'),
   };
 }

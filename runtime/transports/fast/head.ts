@@ -57,8 +57,9 @@ function mayBecomeRequestLine(text: string, start: number): boolean {
  */
 export function readHead(text: string, start: number, maxSize: number): Head | 'unfinished' | 'odd' {
   const linesStart = skip(REQUEST_LINE, text, start);
-  if (linesStart === -1)
+  if (linesStart === -1) {
     return text.length - start < maxSize && mayBecomeRequestLine(text, start) ? 'unfinished' : 'odd';
+  }
 
   let hasHost = false;
   let length: RegExpExecArray | null = null;

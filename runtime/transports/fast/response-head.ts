@@ -37,8 +37,9 @@ export function responseHead(
     start = startOfHead(res);
   } else {
     // Most responses begin as the one before did.
-    if (lastStart.status !== status || lastStart.mediaType !== mediaType)
+    if (lastStart.status !== status || lastStart.mediaType !== mediaType) {
       lastStart = { status, mediaType, text: startOfHead(res) };
+    }
     start = lastStart.text;
   }
   const date = fields?.has('date') ? '' : currentDateLine();

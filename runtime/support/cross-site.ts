@@ -1,4 +1,5 @@
-import type { Request } from './request.js';
+import { StartupError } from '../core/errors.js';
+import type { Request } from '../core/request.js';
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
 
@@ -15,4 +16,11 @@ export function isCrossSiteWrite(req: Request, trustedOrigins: readonly string[]
   if (site !== null) return site !== 'same-origin' && site !== 'none';
   // With neither header, the client is not a browser.
   return origin !== undefined && origin.replace(/^https?:\/\//, '') !== req.host;
+}
+
+/** An entry with a path or a wildcard would never match, and its pages would be refused without a word. */
+export function checkedOrigins(origins: readonly string[] | undefined, option: string): readonly string[] {
+  const wrong = origins?.find((origin) => !/^[a-z][a-z\d+.-]*:\/\/[^\s/?#@*]+$/i.test(origin));
+  if (wrong === undefined) return origins ?? [];
+  throw new StartupError(`${option}: ${JSON.stringify(wrong)} is not an origin such as https://app.example`);
 }
