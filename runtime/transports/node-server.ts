@@ -11,6 +11,9 @@ const PARSER_STATUSES: Record<string, number> = {
   HPE_HEADER_OVERFLOW: 431,
 };
 
+/** Reading stops when this many requests wait. Not sooner, for a socket that is not read cannot be seen to close. */
+const MAX_QUEUED = 64;
+
 /** What is known of one connection. */
 interface Connection {
   /** The request that was parsed last. */
@@ -149,7 +152,7 @@ export class NodeServer {
       this.#start(exchange, refusal);
       return;
     }
-    if (connection.queued++ === 0) pauseAfterParsing(socket, () => connection.queued > 0);
+    if (++connection.queued === MAX_QUEUED) pauseAfterParsing(socket, () => connection.queued > 0);
     outgoing.once('socket', () => {
       // The event comes while Node is still handing the socket on.
       process.nextTick(() => {
