@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import type { Signature } from '../model/app.js';
+import { INPUT_KINDS, type Signature } from '../model/app.js';
 import { isThirdParty } from './positions.js';
 
 /** What a function's parameters declare: kinds of input, and `response`. */
@@ -21,8 +21,8 @@ function declaredBy(type: ts.Type | undefined, checker: ts.TypeChecker): string[
   const callable = type && (typeOf(type, 'handle') ?? type);
   return (callable?.getCallSignatures()[0]?.parameters ?? []).flatMap((parameter) => {
     const parameterType = checker.getTypeOfSymbol(parameter);
-    const inputs = typeOf(parameterType, '~inputs')?.getProperties() ?? [];
-    const kinds = inputs.filter((input) => isStated(checker.getTypeOfSymbol(input))).map(({ name }) => name);
+    const inputs = typeOf(parameterType, '~inputs');
+    const kinds = INPUT_KINDS.filter((kind) => isStated(inputs && typeOf(inputs, kind)));
     return isStated(typeOf(parameterType, '~sends')) ? [...kinds, 'response'] : kinds;
   });
 }
