@@ -51,7 +51,7 @@ const PUBLIC: Record<string, { values?: string; types?: string; members?: Record
     types: 'Session SessionCookieOptions SessionOptions',
   },
   'feather-http/compiled': {
-    values: `AppContext asArray asError asObject callToJson contentTypeIs env fits holds hostIs isDate
+    values: `AppContext asArray asError asObject callToJson contentTypeIs env escapeString fits holds hostIs isDate
         isDateTime isEmail isLonger isPresent isShorter isUri isUuid misfit otherKeys own readBody
         readParams readQuery restOf segmentEnd sending serve splitSegment startApp toBytes withInputs
         writeBoolean writeDate writeNull writeNumber writeOneOf writeString writeUnion writeUnknown`,

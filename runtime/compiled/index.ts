@@ -21,6 +21,7 @@ export {
   asArray,
   asObject,
   callToJson,
+  escapeString,
   isPresent,
   misfit,
   writeBoolean,

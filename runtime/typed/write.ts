@@ -30,9 +30,14 @@ export function callToJson(value: unknown, at: string): unknown {
   return typeof toJSON === 'function' ? toJSON.call(value) : misfit(at, 'an object with toJSON');
 }
 
-export function writeString(value: unknown, at: string): string {
+/** What stands between a string's quotes. */
+export function escapeString(value: unknown, at: string): string {
   if (typeof value !== 'string') return misfit(at, 'a string');
-  return NEEDS_ESCAPE.test(value) ? JSON.stringify(value) : `"${value}"`;
+  return NEEDS_ESCAPE.test(value) ? JSON.stringify(value).slice(1, -1) : value;
+}
+
+export function writeString(value: unknown, at: string): string {
+  return `"${escapeString(value, at)}"`;
 }
 
 export function writeNumber(value: unknown, at: string): string {

@@ -65,12 +65,22 @@ export class Serializers extends TypeFunctions {
     // If the first property may be absent, each gets a comma and the first comma is cut off at the end.
     const opensForCertain = properties[0]?.optional === false;
     const isSingle = opensForCertain && properties.length === 1 && extra === undefined;
+    // A string's quotes go with the text around it: each piece less is a join saved, and joins are most of the cost.
+    let owedQuote = '';
     const lines = properties.flatMap(({ name, type, optional }, index): Line[] => {
       const value = this.field('fields', name);
-      const json = `${templateText(`${JSON.stringify(name)}:`)}\${${this.#expression(type, value, `${title}.${name}`)}}`;
+      const at = `${title}.${name}`;
+      const lead = owedQuote;
+      const isText = type.kind === 'string';
+      const isFollowed = properties[index + 1]?.optional === false || (index === properties.length - 1 && !extra);
+      owedQuote = isText && !optional && isFollowed && !isSingle ? '"' : '';
+      const written = isText
+        ? `"\${${this.file.use('escapeString')}(${value}, ${quote(at)})}${owedQuote === '' ? '"' : ''}`
+        : `\${${this.#expression(type, value, at)}}`;
+      const json = templateText(`${JSON.stringify(name)}:`) + written;
       if (isSingle) return [`return \`{${json}}\`;`];
       if (index === 0 && opensForCertain) return [`let json = \`{${json}\`;`];
-      if (!optional) return [`json += \`,${json}\`;`];
+      if (!optional) return [`json += \`${lead},${json}\`;`];
       const mayBeNull = alternativesOf(type).some(({ kind }) => kind === 'null' || kind === 'unknown');
       return when(mayBeNull ? `${value} !== undefined` : `${this.file.use('isPresent')}(${value})`, [
         `json += \`,${json}\`;`,
@@ -91,7 +101,7 @@ export class Serializers extends TypeFunctions {
       `const fields = ${check};`,
       ...(opensForCertain ? [] : ["let json = '';"]),
       ...lines,
-      opensForCertain ? `return \`\${json}}\`;` : `return \`{\${json.slice(1)}}\`;`,
+      opensForCertain ? `return \`\${json}${owedQuote}}\`;` : `return \`{\${json.slice(1)}${owedQuote}}\`;`,
     ];
   }
 
