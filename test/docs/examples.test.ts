@@ -6,6 +6,7 @@ import t from 'tap';
 import { parse } from 'yaml';
 import { run } from '../support/process.js';
 import { FIXTURES, makeProject, ROOT, writeFiles } from '../support/project.js';
+import { typeErrors } from '../support/type-errors.js';
 import { PAGES } from './manual.js';
 
 /** The fixture whose `../generated/` a page's examples import. */
@@ -27,23 +28,9 @@ const examples = PAGES.flatMap(({ path, blocks }) => {
 writeFiles(directory, Object.fromEntries(examples.map(({ file, code }) => [file, code])));
 
 t.test('every TypeScript example compiles under strict', async (t) => {
-  const compilerOptions = {
-    target: 'ES2023',
-    lib: ['ES2023'],
-    module: 'NodeNext',
-    types: ['node'],
-    noEmit: true,
-    skipLibCheck: true,
-    strict: true,
-    noUnusedLocals: true,
-    noUncheckedIndexedAccess: true,
-    verbatimModuleSyntax: true,
-  };
   const files = examples.map(({ file }) => file);
   t.ok(files.length > 20, 'the examples were found');
-  writeFiles(directory, { 'tsconfig.json': JSON.stringify({ compilerOptions, files }) });
-  const { status, stdout } = run(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc')], { cwd: directory });
-  t.strictSame({ status, stdout }, { status: 0, stdout: '' }, 'a file is named after the line of its example');
+  t.equal(typeErrors(directory, files), '', 'a file is named after the line of its example');
 });
 
 t.test('the tests that the testing page shows pass', async (t) => {
