@@ -1,0 +1,5 @@
+use:
+  - ../src/trail#mark: billing
+routes:
+  GET /invoices: ./invoices
+  /tax: ./tax.yml

@@ -1,0 +1,2 @@
+routes:
+  GET /: { ../src/trail#say: tax }
