@@ -1,9 +1,11 @@
 import { createServer, type IncomingMessage, type Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import type { Exchange } from '../core/exchange.js';
 import { bodyMisframed, bodyTimedOut, closeGently, lingerOnClose } from './closing.js';
 import { type Limits, sweepInterval } from './limits.js';
 import { NodeExchange } from './node.js';
+import { hasParsedPastHead, headWithoutUpgrade, isHandshake, stopParsingAtUpgrade } from './upgrades.js';
 
 const PARSER_STATUSES: Record<string, number> = {
   ERR_HTTP_REQUEST_TIMEOUT: 408,
@@ -43,24 +45,6 @@ function dropIfStalled(this: Socket): void {
   if (this.writableLength > 0) this.destroy();
 }
 
-function isHandshake({ method, headers }: IncomingMessage): boolean {
-  const hasBody = headers['transfer-encoding'] !== undefined || Number(headers['content-length'] ?? 0) > 0;
-  return method === 'GET' && !hasBody && headers.upgrade?.toLowerCase() === 'websocket';
-}
-
-/** The head of a request as it would be had it not asked for an upgrade. */
-function headWithoutUpgrade({ method, url, httpVersion, rawHeaders }: IncomingMessage): Buffer {
-  let head = `${method} ${url} HTTP/${httpVersion}\r\n`;
-  for (let index = 0; index < rawHeaders.length; index += 2) {
-    const [name = '', value = ''] = rawHeaders.slice(index, index + 2);
-    const tokens = /^(proxy-)?connection$/i.test(name)
-      ? value.split(',').filter((token) => !/upgrade/i.test(token))
-      : [value];
-    head += `${name}:${tokens.join(',')}\r\n`;
-  }
-  return Buffer.from(`${head}\r\n`, 'latin1');
-}
-
 /** HTTP/1 by `node:http`, on connections that were accepted elsewhere. One request of a connection runs at a time. */
 export class NodeServer {
   readonly #server: Server;
@@ -92,7 +76,8 @@ export class NodeServer {
     server.on('checkContinue', (incoming, outgoing) => this.#receive(incoming, outgoing, true));
     server.on('checkExpectation', (incoming, outgoing) => this.#receive(incoming, outgoing, false, 417));
     server.on('upgrade', (incoming, socket, rest) => {
-      if (takesWebSockets && isHandshake(incoming)) this.#answerAlone(incoming, socket as Socket, rest);
+      if (hasParsedPastHead(incoming, socket)) this.#refuseUpgrade(incoming, socket);
+      else if (takesWebSockets && isHandshake(incoming)) this.#answerAlone(incoming, socket as Socket, rest);
       else this.#ignoreUpgrade(incoming, socket as Socket, rest);
     });
     server.on('connect', (incoming, socket, rest) => this.#answerAlone(incoming, socket as Socket, rest));
@@ -120,6 +105,7 @@ export class NodeServer {
     // As one piece, for Node's parser may take the socket's reads for itself before a second piece has flowed.
     if (socket.readableLength > 0) socket.unshift(socket.read(socket.readableLength));
     this.#server.emit('connection', socket);
+    stopParsingAtUpgrade(socket);
     socket.resume();
   }
 
@@ -191,6 +177,13 @@ export class NodeServer {
   #ignoreUpgrade(incoming: IncomingMessage, socket: Socket, rest: Buffer): void {
     this.#whenFree(socket, () => this.accept(socket));
     socket.unshift(Buffer.concat([headWithoutUpgrade(incoming), rest]));
+  }
+
+  /** For a Node that cannot be stopped at the head. To parse on would take the next request for this one's body. */
+  #refuseUpgrade({ socket }: IncomingMessage, stream: Duplex): void {
+    stream.on('error', () => {});
+    process.emitWarning(`Feather cannot read the body of a request with an Upgrade header on Node ${process.version}`);
+    this.#whenFree(socket, () => closeGently(socket, 500));
   }
 
   /**
