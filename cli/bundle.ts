@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { BuildFailure, BuildOptions, Message, Plugin, PluginBuild } from 'esbuild';
-import { SWAGGER_UI } from '../runtime/built-ins/docs/swagger-ui.js';
+import { SWAGGER_UI } from '../runtime/middleware/docs/swagger-ui.js';
 import { type Diagnostics, type Position, startOf } from './diagnostics/diagnostics.js';
 import type { Config } from './model/config.js';
 import { findPackage, manifest, RUNTIME_ROOT } from './package-files.js';
@@ -47,7 +47,7 @@ function docsAssets(directory: string, external: readonly string[]): Plugin {
     name: 'feather-docs-assets',
     setup(build: PluginBuild): void {
       build.onLoad({ filter: /assets\.js$/ }, ({ path }) => {
-        if (path !== join(RUNTIME_ROOT, 'built-ins', 'docs', 'assets.js') || external.includes(SWAGGER_UI.name)) {
+        if (path !== join(RUNTIME_ROOT, 'middleware', 'docs', 'assets.js') || external.includes(SWAGGER_UI.name)) {
           return undefined;
         }
         const folder = findPackage(SWAGGER_UI.name, directory);

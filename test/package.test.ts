@@ -52,8 +52,8 @@ function pack(t) {
   const prepare = manifest.scripts.build.replace('tsc && ', '');
   writeFiles(copy, {
     'package.json': JSON.stringify({ ...manifest, scripts: { prepare } }),
-    'dist/runtime/middleware/leftover.js': '',
-    'dist/runtime/middleware/leftover.d.ts': '',
+    'dist/runtime/middleware/leftover/index.js': '',
+    'dist/runtime/middleware/cors/leftover.d.ts': '',
     'dist/runtime/leftovers/index.js': '',
   });
   const [{ filename, files }] = JSON.parse(must(copy, 'npm', 'pack', '--json'));

@@ -69,7 +69,7 @@ export class ModuleResolver {
   #search({ module, isBuiltIn }: Reference, directory: string): Module | undefined {
     if (isBuiltIn) {
       if (!this.#builtIns.includes(module)) return undefined;
-      const typesFile = join(RUNTIME_ROOT, 'middleware', `${module}.d.ts`);
+      const typesFile = join(RUNTIME_ROOT, 'middleware', module, 'index.d.ts');
       return { module: `${manifest.name}/middleware/${module}`, from: 'built-in', typesFile };
     }
     if (isPath(module)) {

@@ -6,10 +6,10 @@ import { Worker } from 'node:worker_threads';
 import '../../runtime/compiled/index.js';
 import '../../runtime/index.js';
 import { StartupError } from '../../runtime/core/errors.js';
+import { ServerSettings } from '../../runtime/core/settings.js';
 import type { App } from '../../runtime/server/app.js';
 import type { Binder } from '../../runtime/server/listener.js';
 import { describeStartFailure, logUnhandledRejections } from '../../runtime/server/serve.js';
-import { ServerSettings } from '../../runtime/server/settings.js';
 import { CLOSE_MS, DRAIN_MS, type Order, type Report } from './messages.js';
 
 /** Shutdown closes idle connections only after a grace. One that closes sooner was cut off in mid-response. */

@@ -2,8 +2,8 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { RUNTIME_ROOT } from '../package-files.js';
 
-/** Each module of `runtime/middleware` is a built-in, and exports a factory of its own name. */
+/** Each folder of `runtime/middleware` is a built-in, whose index exports a factory of the folder's name. */
 export function builtInNames(): string[] {
-  const files = readdirSync(join(RUNTIME_ROOT, 'middleware')).filter((file) => file.endsWith('.d.ts'));
-  return files.map((file) => file.slice(0, -'.d.ts'.length)).sort();
+  const entries = readdirSync(join(RUNTIME_ROOT, 'middleware'), { withFileTypes: true });
+  return entries.flatMap((entry) => (entry.isDirectory() ? [entry.name] : [])).sort();
 }

@@ -1,4 +1,4 @@
-import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import type { RequestHeaders } from './headers.js';
 import type { Response } from './response.js';
 
@@ -8,8 +8,8 @@ export interface Peer {
   readonly address: string;
   readonly isUnix: boolean;
   readonly secure: boolean;
-  /** Absent for a request made in process. */
-  readonly socket: Socket | undefined;
+  /** The transport knows what kind of socket it is. Absent for a request made in process. */
+  readonly socket: Duplex | undefined;
 }
 
 /** Who a request is from and what it was addressed to, once trusted proxies are accounted for. */

@@ -1,10 +1,10 @@
-import { STATUS_CODES } from 'node:http';
 import { HttpError, ValidationError } from './errors.js';
 import type { Response } from './response.js';
+import { STATUS_TITLES } from './status-titles.js';
 
 /** Sets an RFC 9457 problem as the response. */
 export function sendProblem(res: Response, status: number, detail = '', errors?: unknown): void {
-  const title = STATUS_CODES[status] ?? 'Error';
+  const title = STATUS_TITLES[status] ?? 'Error';
   res.status = status;
   res.setBody(
     JSON.stringify({ type: 'about:blank', title, status, detail: detail === '' ? undefined : detail, errors }),

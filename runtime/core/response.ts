@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
-import type { Html } from '../html.js';
 import { type CookieOptions, serializeCookie } from './cookies.js';
 import { checkedValue, ResponseHeaders } from './headers.js';
+import type { Html } from './html.js';
 import { END, type Outcome } from './outcome.js';
 
 type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;

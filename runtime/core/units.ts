@@ -29,3 +29,10 @@ export function toMilliseconds(duration: string, option: string): number {
   if (milliseconds === undefined) throw new StartupError(`${option} must be ${DURATION_HINT}`);
   return milliseconds;
 }
+
+/** The compiler has checked what was written out, but not what came from the environment. */
+export function within(value: number, option: string, minimum: number, maximum = Infinity): number {
+  if (value >= minimum && value <= maximum && (Number.isInteger(value) || value === Infinity)) return value;
+  const range = maximum === Infinity ? `at least ${minimum}` : `from ${minimum} to ${maximum}`;
+  throw new StartupError(`${option} must be a whole number, ${range}`);
+}

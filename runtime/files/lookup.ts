@@ -1,9 +1,10 @@
-import { lstat, readdir, realpath, stat } from 'node:fs/promises';
+import { realpath, stat } from 'node:fs/promises';
 import { isAbsolute, join, relative } from 'node:path';
 
 const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP']);
 
-function ignoreAbsence(error: NodeJS.ErrnoException): undefined {
+/** For `catch`: a path that leads nowhere gives nothing, and any other failure is thrown on. */
+export function ignoreAbsence(error: NodeJS.ErrnoException): undefined {
   if (!ABSENT.has(error.code ?? '')) throw error;
 }
 
@@ -21,35 +22,4 @@ export async function isServable(root: string, path: string): Promise<boolean> {
     return !isAbsolute(inside) && !isHidden(inside) && (await stat(real)).isFile();
   };
   return (await check().catch(ignoreAbsence)) ?? false;
-}
-
-/** Whether a name can only mean one entry of a folder, which is not hidden. */
-export function isPlainName(name: string): boolean {
-  return /^[^./\\\0][^/\\\0]*$/.test(name);
-}
-
-/** Some file systems also find an entry in another letter case or Unicode form, or by a short name with a `~`. */
-async function isSpeltAsStored(folder: string, name: string): Promise<boolean> {
-  if (/^[\w.@+-]*\w$/.test(name)) {
-    // Listing a folder is slow, so one look-up first asks whether case matters here.
-    const otherCase = name === name.toLowerCase() ? name.toUpperCase() : name.toLowerCase();
-    if (otherCase === name || (await lstat(join(folder, otherCase)).catch(ignoreAbsence)) === undefined) return true;
-  }
-  return (await readdir(folder)).includes(name);
-}
-
-/**
- * What lies at some plain names below a root, if they are its one true path: spelt as stored, and through no link.
- * Guards are bound to paths, so a second path to a file would be a way round them.
- */
-export async function kindAt(root: string, names: readonly string[]): Promise<'file' | 'folder' | undefined> {
-  let path = root;
-  let kind: 'file' | 'folder' = 'folder';
-  for (const name of names) {
-    const entry = await lstat(join(path, name)).catch(ignoreAbsence);
-    if (!(entry?.isFile() || entry?.isDirectory()) || !(await isSpeltAsStored(path, name))) return undefined;
-    kind = entry.isFile() ? 'file' : 'folder';
-    path = join(path, name);
-  }
-  return kind;
 }

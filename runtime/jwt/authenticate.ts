@@ -3,7 +3,7 @@ import type { Outcome } from '../core/outcome.js';
 import type { Inputs, Request } from '../core/request.js';
 import type { Response } from '../core/response.js';
 import { stateKey } from '../core/state-store.js';
-import { isCrossSiteWrite } from '../support/cross-site.js';
+import { isCrossSiteWrite } from '../credentials/cross-site.js';
 import { JwtError } from './error.js';
 import type { JwtManager, JwtPayload, SimpleClaims } from './manager.js';
 

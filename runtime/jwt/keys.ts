@@ -1,7 +1,7 @@
 import { createPrivateKey, createPublicKey, createSecretKey, type KeyObject } from 'node:crypto';
 import { StartupError } from '../core/errors.js';
-import { readPem } from '../server/pem.js';
-import { checkSecretLength } from '../support/secret.js';
+import { readPem } from '../credentials/pem.js';
+import { checkSecretLength } from '../credentials/secret.js';
 import type { JwtAlgorithm, JwtOptions } from './options.js';
 
 /** Parsed once: jsonwebtoken takes fifty times as long when it is given text. */

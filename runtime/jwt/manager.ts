@@ -2,7 +2,7 @@ import jsonwebtoken, { type SignOptions, type VerifyOptions } from 'jsonwebtoken
 import { StartupError } from '../core/errors.js';
 import { TOKEN } from '../core/headers.js';
 import { toMilliseconds } from '../core/units.js';
-import { checkedOrigins } from '../support/cross-site.js';
+import { checkedOrigins } from '../credentials/cross-site.js';
 import { JwtError, type JwtErrorKind } from './error.js';
 import { type Keys, loadKeys } from './keys.js';
 import type { JwtOptions } from './options.js';

@@ -1,6 +1,6 @@
 import { StartupError } from '../core/errors.js';
+import { within } from '../core/units.js';
 import type { ServerOptions } from './options.js';
-import { within } from './settings.js';
 
 /** Where to listen: a port, `host:port`, `unix:path`, or the same as an object. */
 export type ListenAddress =

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { AppContext } from '../core/context.js';
 import type { Exchange } from '../core/exchange.js';
+import { ServerSettings } from '../core/settings.js';
 import { Flow, type Installation } from '../dispatch/flow.js';
 import type { Program } from '../dispatch/program.js';
 import { answerFetch } from '../transports/fetch.js';
@@ -10,7 +11,7 @@ import { Gate } from './gate.js';
 import { type Binder, bind, type Listener } from './listener.js';
 import type { ServerOptions } from './options.js';
 import { originReader } from './origin.js';
-import { ServerSettings, settingsOf } from './settings.js';
+import { settingsOf } from './settings.js';
 import { shutDown } from './shutdown.js';
 
 /** What the generated `createApp()` resolves to. */

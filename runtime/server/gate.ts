@@ -1,10 +1,10 @@
 import type { Socket } from 'node:net';
 import type { TLSSocket, Server as TlsServer } from 'node:tls';
 import type { Exchange } from '../core/exchange.js';
+import type { Settings } from '../core/settings.js';
 import { FastServer } from '../transports/fast/server.js';
 import { Http2Transport } from '../transports/http2.js';
 import { NodeServer } from '../transports/node-server.js';
-import type { Settings } from './settings.js';
 import { createTlsServer } from './tls.js';
 
 /** Where every connection comes in: it keeps the limits on them, and gives each to its transport. */

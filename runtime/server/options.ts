@@ -1,18 +1,4 @@
-/** Certificates and keys are PEM text, or the paths of PEM files. */
-export interface TlsOptions {
-  /** The server's certificate, followed by any intermediates. */
-  cert: string;
-  /** Its private key. */
-  key: string;
-  /** What the key is encrypted with. */
-  passphrase?: string;
-  /** The authorities that clients' certificates must chain to. */
-  ca?: string | string[];
-  /** Revocation lists, one for each of those authorities. */
-  crl?: string | string[];
-  /** Whether to ask clients for a certificate, and whether the handshake fails without a valid one. */
-  clientCert?: 'require' | 'optional';
-}
+import type { TlsOptions } from '../core/settings.js';
 
 /** The `server:` key of routes.yaml. Limits are for each worker. */
 export interface ServerOptions {

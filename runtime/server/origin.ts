@@ -1,8 +1,8 @@
 import { isIP, SocketAddress } from 'node:net';
 import type { Exchange, Origin } from '../core/exchange.js';
 import { hostOfTarget } from '../core/target.js';
-import { plainAddress } from '../transports/peer.js';
-import { AddressSet } from './address-set.js';
+import { AddressSet } from '../ip/address-set.js';
+import { plainAddress } from '../ip/plain-address.js';
 
 const MAX_HOPS = 32;
 

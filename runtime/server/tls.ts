@@ -1,7 +1,7 @@
 import type { Server, TLSSocket } from 'node:tls';
 import { StartupError } from '../core/errors.js';
-import type { TlsOptions } from './options.js';
-import { readPem, readPemBlocks } from './pem.js';
+import type { TlsOptions } from '../core/settings.js';
+import { readPem, readPemBlocks } from '../credentials/pem.js';
 
 /** Node passes over an authority that it cannot read, and would then refuse its clients with no word of why. */
 function readAuthorities(sources: string | readonly string[]): string[] {

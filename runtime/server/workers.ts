@@ -1,8 +1,8 @@
 import type { Worker } from 'node:cluster';
+import { within } from '../core/units.js';
 import { endpointsOf } from './addresses.js';
 import { clusterModule, prepareSocketPath } from './listener.js';
 import type { ServerOptions } from './options.js';
-import { within } from './settings.js';
 import { onStopSignal } from './signals.js';
 
 /** What a worker tells the primary once it has started, or failed to. */

@@ -2,7 +2,8 @@ import { Readable } from 'node:stream';
 import type { Exchange } from '../core/exchange.js';
 import { HeaderList } from '../core/headers.js';
 import type { Response as FeatherResponse } from '../core/response.js';
-import { chunksOf, contentLength, forbidsBody, headerList } from './framing.js';
+import { chunksOf, contentLength, forbidsBody } from '../core/response-body.js';
+import { headerList } from './framing.js';
 
 function streamOf(
   res: FeatherResponse,

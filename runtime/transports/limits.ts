@@ -1,9 +1,7 @@
+import type { Settings } from '../core/settings.js';
+
 /** The limits that every transport keeps, in bytes and milliseconds. */
-export interface Limits {
-  readonly maxHeaderSize: number;
-  readonly readTimeout: number;
-  readonly keepAlive: number;
-}
+export type Limits = Pick<Settings, 'maxHeaderSize' | 'readTimeout' | 'keepAlive'>;
 
 /** An idle connection stays this much longer than was advertised, so that the client is the one to close it. */
 export const KEEP_ALIVE_MARGIN_MS = 1000;

@@ -4,8 +4,9 @@ import { Readable } from 'node:stream';
 import type { Exchange, Peer } from '../core/exchange.js';
 import { HeaderList } from '../core/headers.js';
 import type { Response } from '../core/response.js';
+import { contentLength, forbidsBody } from '../core/response-body.js';
 import { closeGently, lingerOnClose } from './closing.js';
-import { asksToClose, contentLength, drained, forbidsBody, headerList, pumpBody } from './framing.js';
+import { asksToClose, drained, headerList, pumpBody } from './framing.js';
 import { IncomingBody } from './incoming-body.js';
 import { peerOf } from './peer.js';
 

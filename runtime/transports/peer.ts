@@ -1,12 +1,8 @@
 import type { Socket } from 'node:net';
 import type { Peer } from '../core/exchange.js';
+import { plainAddress } from '../ip/plain-address.js';
 
 const PEER = Symbol('peer');
-
-/** An IPv4 client of a dual-stack listener arrives as `::ffff:192.0.2.1`. */
-export function plainAddress(address: string): string {
-  return /^::ffff:\d+\./i.test(address) ? address.slice(7) : address;
-}
 
 /** Read once a connection and kept, since a closed socket no longer knows its address. */
 export function peerOf(socket: Socket & { [PEER]?: Peer }): Peer {

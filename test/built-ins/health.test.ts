@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import t from 'tap';
-import { health } from '../../dist/runtime/middleware/health.js';
+import { health } from '../../dist/runtime/middleware/health/index.js';
 import { loadFixture, TRANSPORTS } from '../support/fixture-apps.js';
 import { ask } from '../support/http.js';
 

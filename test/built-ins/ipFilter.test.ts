@@ -1,7 +1,7 @@
 import t from 'tap';
-import { matchesGlob } from '../../dist/runtime/built-ins/ip-filter/glob.js';
 import { AppContext, end, next, nextRoute, Response } from '../../dist/runtime/index.js';
-import { ipFilter } from '../../dist/runtime/middleware/ipFilter.js';
+import { matchesGlob } from '../../dist/runtime/middleware/ipFilter/glob.js';
+import { ipFilter } from '../../dist/runtime/middleware/ipFilter/index.js';
 import { startProject } from '../runtime/support/app.js';
 import { loadFixture, TRANSPORTS } from '../support/fixture-apps.js';
 import { ask } from '../support/http.js';

@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { AppContext } from 'feather-http';
 import { session } from 'feather-http/middleware/session';
 import t from 'tap';
-import { readRedisUrl } from '../../dist/runtime/built-ins/redis/address.js';
+import { readRedisUrl } from '../../dist/runtime/redis/address.js';
 import { ask } from '../support/http.js';
 import { needsRedis, onceRecovered, REDIS_PASSWORD, startRedis } from '../support/redis.js';
 import { cookieOf, SECRET, serveStateful, TRANSPORTS } from '../support/stateful.js';

@@ -129,7 +129,7 @@ onWebFixture(t, suite, root);
 
 t.test('where the file system ignores letter case, only the stored spelling is found', async (t) => {
   const folded = (call) => (path) => call(root + path.slice(root.length).toLowerCase());
-  const { kindAt } = await t.mockImport('../../dist/runtime/files/lookup.js', {
+  const { kindAt } = await t.mockImport('../../dist/runtime/middleware/serveStatic/lookup.js', {
     'node:fs/promises': { ...fs, lstat: folded(fs.lstat), readdir: folded(fs.readdir) },
   });
   t.equal(await kindAt(root, ['private', 'k']), 'file');

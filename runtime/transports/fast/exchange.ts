@@ -1,8 +1,9 @@
 import { Readable } from 'node:stream';
 import type { Exchange, Peer } from '../../core/exchange.js';
 import type { Response } from '../../core/response.js';
+import { contentLength, forbidsBody } from '../../core/response-body.js';
 import { bodyEndedEarly } from '../closing.js';
-import { asksToClose, contentLength, drained, forbidsBody, pumpBody } from '../framing.js';
+import { asksToClose, drained, pumpBody } from '../framing.js';
 import type { FastConnection } from './connection.js';
 import type { Head } from './head.js';
 import { responseHead } from './response-head.js';

@@ -1,0 +1,96 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { randomUUID } from 'node:crypto';
+import pino from 'pino';
+import type { AppContext } from '../../core/context.js';
+import { StartupError } from '../../core/errors.js';
+import { type RequestHeaders, TOKEN } from '../../core/headers.js';
+import type { Middleware } from '../../core/middleware.js';
+import type { Outcome } from '../../core/outcome.js';
+import { next } from '../../core/outcome.js';
+import type { Request } from '../../core/request.js';
+import type { Response } from '../../core/response.js';
+import { LogOutput } from './output.js';
+import { redactLine, secretsOf } from './redact.js';
+
+/** What is logged, and where. */
+export interface LoggerOptions {
+  /** The least level that is written. `info` unless given. Requests are `info`, or `error` with a 5xx status. */
+  readonly level?: 'debug' | 'info' | 'warn' | 'error' | 'silent';
+  /** A folder that also gets the entries, as JSON, in one file for each day (UTC). */
+  readonly directory?: string;
+  /** The header that carries the request id, both ways. `x-request-id` unless given. */
+  readonly idHeader?: string;
+}
+
+const LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
+const REQUEST_ID = /^[\w-]{1,64}$/;
+
+/** The request on whose behalf code is running. `ctx.log` is shared by all, so it cannot be told any other way. */
+const current = new AsyncLocalStorage<{ readonly requestId: string; readonly headers: RequestHeaders }>();
+
+/** Untyped callers write the message first, as for `console`, and pino would drop what follows it. */
+function logMethod(this: pino.Logger, given: Parameters<pino.LogFn>, method: pino.LogFn): void {
+  const [first, second] = given as unknown[];
+  const isSwapped = typeof first === 'string' && !first.includes('%') && typeof second === 'object' && second !== null;
+  method.apply(this, isSwapped ? [second, first] : given);
+}
+
+function appLogger(settings: pino.LoggerOptions, output: LogOutput): pino.Logger {
+  const { errWithCause } = pino.stdSerializers;
+  const write = (line: string): void => {
+    const request = current.getStore();
+    output.write(redactLine(line, request && secretsOf(request.headers)));
+  };
+  const mixin = (): object => ({ requestId: current.getStore()?.requestId });
+  return pino(
+    { ...settings, hooks: { logMethod }, mixin, serializers: { err: errWithCause, error: errWithCause } },
+    { write },
+  );
+}
+
+/**
+ * Logs each request, and makes pino the app's `ctx.log`. Tokens and cookies are masked.
+ *
+ * @example logger: { level: warn, directory: logs }
+ */
+export function logger(options: LoggerOptions = {}): {
+  setup(ctx: AppContext): void;
+  early: Middleware;
+  handle: Middleware;
+} {
+  const { level = 'info', directory, idHeader = 'x-request-id' } = options;
+  if (!LEVELS.includes(level)) throw new StartupError(`logger.level must be one of: ${LEVELS.join(', ')}`);
+  if (!TOKEN.test(idHeader)) throw new StartupError('logger.idHeader must be a header name');
+  // An empty variable turns the files off.
+  const output = new LogOutput(directory || undefined, Boolean(process.env.FEATHER_DEV));
+  const settings: pino.LoggerOptions = {
+    level,
+    timestamp: pino.stdTimeFunctions.isoTime,
+    formatters: { level: (label) => ({ level: label }) },
+  };
+  // These entries hold no free text, so they are spared the search for secrets.
+  const requests = pino(settings, output);
+
+  return {
+    setup(ctx: AppContext): void {
+      output.open();
+      ctx.onClose(output.close);
+      ctx.log = appLogger(settings, output);
+    },
+    early(req: Request, res: Response): Outcome {
+      const start = performance.now();
+      const offered = res.headers.get(idHeader) ?? req.headers.get(idHeader) ?? '';
+      const requestId = REQUEST_ID.test(offered) ? offered : randomUUID();
+      res.headers.set(idHeader, requestId);
+      current.enterWith({ requestId, headers: req.headers });
+      res.beforeSend(({ status }) => {
+        const ms = Math.round((performance.now() - start) * 100) / 100;
+        // The pattern stands in for the target, whose query and parameters may hold secrets.
+        const entry = { requestId, method: req.method, route: req.route, status, ms };
+        requests[status >= 500 ? 'error' : 'info'](entry, 'request');
+      });
+      return next();
+    },
+    handle: next,
+  };
+}

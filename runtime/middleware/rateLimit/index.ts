@@ -1,0 +1,109 @@
+import type { AppContext } from '../../core/context.js';
+import { HttpError, StartupError } from '../../core/errors.js';
+import type { Middleware } from '../../core/middleware.js';
+import { next, type Outcome } from '../../core/outcome.js';
+import type { Request } from '../../core/request.js';
+import type { Response } from '../../core/response.js';
+import { toMilliseconds, within } from '../../core/units.js';
+import { readRedisUrl } from '../../redis/address.js';
+import { connectRedis } from '../../redis/connection.js';
+import { clientKey } from './client-key.js';
+import type { Counter, Quota } from './counter.js';
+import { memoryCounter } from './memory-counter.js';
+
+/** The options of `rateLimit`. */
+export interface RateLimitOptions {
+  /**
+   * How many requests one client may make in a window.
+   * @integer
+   * @minimum 1
+   */
+  limit: number;
+  /**
+   * How long a window lasts from a client's first request, in whole seconds: 1s, 15m, 1d.
+   * @format duration
+   */
+  window: string;
+  /** Says who the client is. Without it, or when it returns nothing, that is the address (for IPv6, its /64). */
+  key?: (req: Request, ctx: AppContext) => string | null | undefined;
+  /**
+   * Limiters of one name share their counts. Unless given, each is named after its place in routes.yaml.
+   * @provide name
+   */
+  name?: string;
+  /**
+   * How many clients are counted in memory; 100000 unless given. Any more share one count.
+   * @integer
+   * @minimum 1
+   * @maximum 10000000
+   */
+  maxKeys?: number;
+  /**
+   * Counts in Redis, for all replicas together: redis://user:password@host:port/database.
+   * @peer ioredis
+   */
+  redis?: string;
+  /** Lets requests through while Redis is down, rather than answering 503. */
+  failOpen?: boolean;
+}
+
+/** Each app's named counters, by the stop signal that all of its contexts share. */
+const named = new WeakMap<AbortSignal, Map<string, { readonly terms: string; readonly counter: Counter }>>();
+
+/** The counter that the app already has under this name, or else the one given. */
+function share(counter: Counter, name: string, terms: string, ctx: AppContext): Counter {
+  const counters = named.get(ctx.stopSignal) ?? new Map();
+  const first = counters.get(name) ?? { terms, counter };
+  if (first.terms !== terms) {
+    throw new StartupError(`Each rateLimit named "${name}" must have the same limit, window, maxKeys and redis`);
+  }
+  named.set(ctx.stopSignal, counters.set(name, first));
+  return first.counter;
+}
+
+function quotaOf({ name, limit, window, redis }: RateLimitOptions): Quota {
+  const milliseconds = toMilliseconds(window, 'rateLimit.window');
+  if (milliseconds === 0 || milliseconds % 1000 !== 0 || milliseconds > 366 * 86_400_000) {
+    throw new StartupError('rateLimit.window must be a whole number of seconds, from 1s to 366d');
+  }
+  if (redis !== undefined && !name) throw new StartupError('With redis, rateLimit needs a name');
+  return { name: name ?? '', limit: within(limit, 'rateLimit.limit', 1, 2 ** 31), window: milliseconds };
+}
+
+function admit(wait: number): Outcome {
+  if (wait === 0) return next();
+  throw new HttpError(429, 'Too many requests', { headers: { 'retry-after': String(Math.ceil(wait / 1000)) } });
+}
+
+/** Answers 429, with `Retry-After`, to a client that makes more than `limit` requests in a window. */
+export function rateLimit(options: RateLimitOptions): {
+  setup(ctx: AppContext): Promise<void>;
+  handle: Middleware<Outcome | Promise<Outcome>>;
+} {
+  const quota = quotaOf(options);
+  const { name } = quota;
+  const maxKeys = within(options.maxKeys ?? 100_000, 'rateLimit.maxKeys', 1, 10_000_000);
+  const address = options.redis === undefined ? undefined : readRedisUrl(options.redis, 'rateLimit.redis');
+  let count: Counter | undefined;
+
+  async function makeCounter(ctx: AppContext): Promise<Counter> {
+    if (address === undefined) {
+      const warn = (): void => ctx.log.warn({ limiter: name, maxKeys }, 'rateLimit is full: new clients share a count');
+      return memoryCounter(quota, maxKeys, warn);
+    }
+    const { redisCounter } = await import('./redis-counter.js');
+    return redisCounter(quota, await connectRedis(address, ctx));
+  }
+
+  return {
+    async setup(ctx: AppContext): Promise<void> {
+      const own = await makeCounter(ctx);
+      count = name === '' ? own : share(own, name, JSON.stringify([quota, maxKeys, address]), ctx);
+    },
+    handle(req: Request, _res: Response, ctx: AppContext): Outcome | Promise<Outcome> {
+      if (count === undefined) throw new Error('The setup method of rateLimit must run first');
+      const wait = count(clientKey(options.key?.(req, ctx), req.ip));
+      return typeof wait === 'number' ? admit(wait) : wait.then(admit, options.failOpen ? next : undefined);
+    },
+  };
+}
