@@ -1,21 +1,13 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import t from 'tap';
 import { Node, Project, ts } from 'ts-morph';
+import { entryPoints } from '../support/entry-points.js';
 import { ROOT } from '../support/project.js';
 
 /** The declaration files of the entry points that people import by hand. They lack what is `@internal`. */
-function entryPoints() {
-  const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-  return Object.entries<string>(exports)
-    .filter(([name, target]) => target.endsWith('.js') && !name.startsWith('./compiled'))
-    .flatMap(([, target]) => {
-      const path = join(ROOT, target.replace(/\.js$/, '.d.ts'));
-      if (!path.includes('*')) return [path];
-      const names = readdirSync(dirname(path)).filter((name) => name.endsWith('.d.ts'));
-      return names.map((name) => join(dirname(path), name));
-    });
-}
+const declarationFiles = Object.entries(entryPoints())
+  .filter(([name]) => !name.startsWith('feather-http/compiled'))
+  .map(([, file]) => file.replace(/\.js$/, '.d.ts'));
 
 const isOurs = (node) => node.getSourceFile().getFilePath().startsWith(join(ROOT, 'dist'));
 
@@ -36,7 +28,7 @@ function membersOf(node) {
 
 const project = new Project({ compilerOptions: { module: ts.ModuleKind.NodeNext, types: [] } });
 
-for (const file of entryPoints().map((path) => project.addSourceFileAtPath(path))) {
+for (const file of declarationFiles.map((path) => project.addSourceFileAtPath(path))) {
   t.test(`what ${file.getFilePath().slice(ROOT.length + 1)} exports has doc comments`, async (t) => {
     const declarations = [...file.getExportedDeclarations().values()].map(([first]) => first);
     t.ok(declarations.length > 0);
