@@ -101,6 +101,16 @@ export class Flow<Wired> extends Router<Wired> {
   }
 
   /** @internal */
+  protected offerRoutes(method: string, path: string): boolean {
+    return this.program.dispatch(this, method, path);
+  }
+
+  /** @internal */
+  protected offerNotFound(path: string): boolean {
+    return this.program.dispatchNotFound?.(this, path) ?? false;
+  }
+
+  /** @internal */
   start(): void {
     const { program, req } = this;
     this.#installation.inFlight++;
@@ -203,7 +213,7 @@ export class Flow<Wired> extends Router<Wired> {
     const res = this.#res;
     const isRetry = this.left !== undefined;
     if (program.slashes === 'redirect' && !isRetry && req.path.includes('//') && this.#redirects()) return undefined;
-    if (program.dispatch(this, this.method(), req.path)) {
+    if (this.offerRoutes(this.method(), req.path)) {
       if (isRetry) res.reset();
       const route = this.#take();
       if (req.exchange.declaredLength > req.maxBody) throw tooLarge(req.maxBody);
@@ -213,7 +223,7 @@ export class Flow<Wired> extends Router<Wired> {
       return undefined;
     }
     res.reset();
-    if (!program.dispatchNotFound?.(this, req.path)) {
+    if (!this.offerNotFound(req.path)) {
       sendProblem(res, 404);
       return undefined;
     }

@@ -1,6 +1,5 @@
 import type { Request } from '../core/request.js';
 import { queryOf, rawPathOf, readPath } from '../core/target.js';
-import type { Flow } from './flow.js';
 import type { Program, Route, Scope } from './program.js';
 
 /** The half of a request's journey that picks routes: what has matched, what was left, and what else is there. */
@@ -22,6 +21,12 @@ export abstract class Router<Wired> {
   constructor(program: Program<Wired>) {
     this.program = program;
   }
+
+  /** @internal Runs the generated dispatcher, whose conditions need the whole flow. True if a route was accepted. */
+  protected abstract offerRoutes(method: string, path: string): boolean;
+
+  /** @internal The same for `notFound` handlers. */
+  protected abstract offerNotFound(path: string): boolean;
 
   /** Called by the dispatcher with a route that matches. False asks it for the next best. */
   accept(route: Route<Wired>, captures?: Record<string, string>): boolean {
@@ -48,28 +53,28 @@ export abstract class Router<Wired> {
   }
 
   /** @internal */
-  protected probe(this: Router<Wired>, method: string, path: string): Route<Wired> | undefined {
+  protected probe(method: string, path: string): Route<Wired> | undefined {
     const wasProbing = this.probing;
     this.probing = true;
     try {
-      return this.program.dispatch(this as Flow<Wired>, method, path) ? this.offered : undefined;
+      return this.offerRoutes(method, path) ? this.offered : undefined;
     } finally {
       this.probing = wasProbing;
     }
   }
 
   /** @internal The route whose `early` methods see this request. For a CORS preflight, the one it asks about. */
-  protected routeForEarly(this: Router<Wired>): Route<Wired> | undefined {
+  protected routeForEarly(): Route<Wired> | undefined {
     const { path, headers } = this.req;
     const method = this.method();
     const asked = method === 'OPTIONS' ? headers.get('access-control-request-method') : null;
-    if (asked === null && this.program.dispatch(this as Flow<Wired>, method, path)) return this.offered;
+    if (asked === null && this.offerRoutes(method, path)) return this.offered;
     // A refusal needs the headers of its neighbours too, or a browser cannot show it.
     for (const candidate of [asked ?? method, ...this.program.methods]) {
       const route = this.probe(candidate, path);
       if (route !== undefined) return route;
     }
-    return this.program.dispatchNotFound?.(this as Flow<Wired>, path) ? this.offered : undefined;
+    return this.offerNotFound(path) ? this.offered : undefined;
   }
 
   /** @internal For `slashes: redirect`: the tidy spelling of the target, if that is not the one that was sent. */
