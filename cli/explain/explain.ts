@@ -1,5 +1,12 @@
 import { HttpError } from '../../runtime/core/errors.js';
 import { readPath } from '../../runtime/core/target.js';
+import {
+  neighbourOf,
+  redirectsFirst,
+  serverWideStatus,
+  type Verdict,
+  verdictOf,
+} from '../../runtime/dispatch/rules.js';
 import type { AppModel } from '../model/app.js';
 import { conditionsOf, lineageOf, type Route } from '../model/config.js';
 import { type Call, chainCalls, earlyCalls, errorCalls, levelName, type RouteSummary, summaryOf } from './describe.js';
@@ -40,9 +47,21 @@ export interface Explanation {
   readonly notFound: readonly Attempt[];
 }
 
-type Verdict = Omit<Answer, 'when' | 'chain'>;
+type Reply = Omit<Answer, 'when' | 'chain'>;
 
-function refusalOf(error: unknown): Verdict {
+const REASONS: Readonly<Record<Verdict['kind'], string>> = {
+  redirect: 'The path has a route with other slashes',
+  conditionsUnmet: "No route's conditions hold",
+  webSocketOnly: 'The path is for WebSocket connections',
+  noRoute: 'No route has this path',
+  otherMethods: 'The path has routes for other methods',
+};
+
+function replyOf({ kind, status, ...headers }: Verdict): Reply {
+  return { status, reason: REASONS[kind], ...headers };
+}
+
+function refusalOf(error: unknown): Reply {
   if (!(error instanceof HttpError)) throw error;
   return { status: error.status, reason: error.message };
 }
@@ -82,8 +101,7 @@ class Explainer {
 
   explain(): Pick<Explanation, 'routes' | 'otherwise' | 'notFound'> {
     const path = this.#path;
-    // Doubled slashes are redirected before any route is offered.
-    const isRedirected = path.includes('//') && this.#answer([]).location !== undefined;
+    const isRedirected = redirectsFirst(this.#model.config, path) && this.#answer([]).location !== undefined;
     const matches: Match[] = [];
     let refusal: Answer | undefined;
     try {
@@ -124,31 +142,16 @@ class Explainer {
 
   #answer(hosts: readonly string[]): Answer {
     try {
-      const verdict = this.#verdict(hosts);
+      const routes = this.#prober.lookupFor(hosts);
+      const verdict = verdictOf(routes, this.#method, { method: this.#method, uri: this.#target, path: this.#path });
       const neighbour: Route | undefined =
-        this.#prober.neighbour(this.#method, this.#path, hosts) ??
+        neighbourOf(routes, this.#method, this.#path) ??
         this.#prober.notFound(this.#path).find(({ route }) => conditionsOf(route).length === 0)?.route;
       const chain = [...earlyCalls(this.#model, neighbour), ...chainCalls(this.#model, undefined)];
-      return { when: hosts, ...verdict, chain };
+      return { when: hosts, ...replyOf(verdict), chain };
     } catch (error) {
       return { when: hosts, ...refusalOf(error), chain: this.#beforeRefusal() };
     }
-  }
-
-  #verdict(hosts: readonly string[]): Verdict {
-    const method = this.#method;
-    const location = this.#prober.redirect(method, this.#target, hosts);
-    if (location !== undefined) {
-      const status = method === 'GET' || method === 'HEAD' ? 301 : 308;
-      return { status, reason: 'The path has a route with other slashes', location };
-    }
-    if (this.#prober.probe(method, this.#path, hosts)) return { status: 404, reason: "No route's conditions hold" };
-    if (method === 'GET' && this.#prober.probe('WS', this.#path, hosts)) {
-      return { status: 426, reason: 'The path is for WebSocket connections' };
-    }
-    const allow = this.#prober.allowed(this.#path, hosts);
-    if (allow.length === 0) return { status: 404, reason: 'No route has this path' };
-    return { status: method === 'OPTIONS' ? 204 : 405, reason: 'The path has routes for other methods', allow };
   }
 }
 
@@ -157,10 +160,10 @@ export function explain(model: AppModel, method: string, target: string): Explan
   try {
     return { method, target, ...new Explainer(model, method, target).explain() };
   } catch (error) {
-    const isAboutServer = method === 'OPTIONS' && target === '*';
-    const verdict = isAboutServer ? { status: 204, reason: 'It asks about the server itself' } : refusalOf(error);
+    const status = serverWideStatus(method, target);
+    const reply = status === undefined ? refusalOf(error) : { status, reason: 'It asks about the server itself' };
     // No guard can judge a path that cannot be read, so only early methods see it.
-    const answer = { when: [], ...verdict, chain: earlyCalls(model, undefined) };
+    const answer = { when: [], ...reply, chain: earlyCalls(model, undefined) };
     return { method, target, routes: [], otherwise: [answer], notFound: [] };
   }
 }

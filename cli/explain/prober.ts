@@ -1,4 +1,4 @@
-import { queryOf, rawPathOf, readPath } from '../../runtime/core/target.js';
+import type { RouteLookup } from '../../runtime/dispatch/rules.js';
 import { listedMethods } from '../emit/dispatch.js';
 import { type Config, formatCondition, lineageOf, type Route } from '../model/config.js';
 import { leavesOf } from '../model/references.js';
@@ -12,7 +12,7 @@ function hostConditionsOf(route: Route): string[] {
   return [...new Set(aboutHost.map(formatCondition))].sort();
 }
 
-/** The questions that the server puts to its dispatcher. `hosts` are the conditions on the host taken to hold. */
+/** The questions that the server puts to its dispatcher. */
 export class Prober {
   /** Each distinct set of conditions on the host that some answer so far has turned on. */
   readonly hostsMet = new Map<string, string[]>();
@@ -37,7 +37,13 @@ export class Prober {
     return matches.map((match) => ({ ...match, restStart: undefined }));
   }
 
-  probe(method: string, path: string, hosts: readonly string[]): Route | undefined {
+  /** The routes as a request finds them for which these conditions on the host hold. */
+  lookupFor(hosts: readonly string[]): RouteLookup<Route> {
+    const { slashes } = this.#config;
+    return { slashes, methods: this.#methods, probe: (method, path) => this.#probe(method, path, hosts) };
+  }
+
+  #probe(method: string, path: string, hosts: readonly string[]): Route | undefined {
     const match = this.matches(method, path).find(({ route }) => {
       const needed = hostConditionsOf(route);
       if (needed.length > 0) this.hostsMet.set(needed.join(), needed);
@@ -46,32 +52,5 @@ export class Prober {
     // The server reads the captures even when it only asks, and so may refuse them here.
     if (match !== undefined) parametersOf(match, path);
     return match?.route;
-  }
-
-  allowed(path: string, hosts: readonly string[]): string[] {
-    const methods = this.#methods.filter((method) => method !== 'WS' && this.probe(method, path, hosts) !== undefined);
-    return methods.length === 0 ? [] : [...new Set([...methods, 'OPTIONS'])].sort();
-  }
-
-  /** The route whose `early` methods see a request that no route takes. */
-  neighbour(method: string, path: string, hosts: readonly string[]): Route | undefined {
-    for (const candidate of [method, ...this.#methods]) {
-      const route = this.probe(candidate, path, hosts);
-      if (route !== undefined) return route;
-    }
-    return undefined;
-  }
-
-  /** Where `slashes: redirect` sends a request, if anywhere. */
-  redirect(method: string, target: string, hosts: readonly string[]): string | undefined {
-    if (this.#config.slashes !== 'redirect') return undefined;
-    const sent = rawPathOf(target);
-    const merged = sent.replace(/\/{2,}/g, '/');
-    const spellings = [merged, merged.endsWith('/') ? merged.slice(0, -1) || '/' : `${merged}/`];
-    const tidy =
-      spellings.find((raw) => this.probe(method, readPath(raw, true), hosts) !== undefined) ??
-      spellings.find((raw) => this.allowed(readPath(raw, true), hosts).length > 0);
-    if (tidy === undefined || tidy === sent) return undefined;
-    return queryOf(target) === '' ? tidy : `${tidy}?${queryOf(target)}`;
   }
 }

@@ -9,6 +9,7 @@ import { readPath } from '../core/target.js';
 import { answerError, deliver, loadFile } from './deliver.js';
 import type { Chain, ErrorChain, Program, Route, Scope } from './program.js';
 import { Router } from './router.js';
+import { redirectOf, redirectsFirst, serverWideStatus, type Verdict, verdictOf } from './rules.js';
 
 /** What every request of one app shares. */
 export interface Installation<Wired> {
@@ -128,8 +129,9 @@ export class Flow<Wired> extends Router<Wired> {
   }
 
   #refuseTarget(error: unknown): void {
-    if (this.req.method === 'OPTIONS' && this.req.uri === '*') {
-      this.#res.status = 204;
+    const status = serverWideStatus(this.req.method, this.req.uri);
+    if (status !== undefined) {
+      this.#res.status = status;
       this.#send();
     } else {
       this.#fail(error);
@@ -212,16 +214,16 @@ export class Flow<Wired> extends Router<Wired> {
     const { program, req } = this;
     const res = this.#res;
     const isRetry = this.left !== undefined;
-    if (program.slashes === 'redirect' && !isRetry && req.path.includes('//') && this.#redirects()) return undefined;
+    if (!isRetry && redirectsFirst(program, req.path) && this.#answers(redirectOf(this, this.method(), req))) {
+      return undefined;
+    }
     if (this.offerRoutes(this.method(), req.path)) {
       if (isRetry) res.reset();
       const route = this.#take();
       if (req.exchange.declaredLength > req.maxBody) throw tooLarge(req.maxBody);
       return route;
     }
-    if (isRetry ? res.touched : (program.slashes === 'redirect' && this.#redirects()) || this.#refusesMethod()) {
-      return undefined;
-    }
+    if (isRetry ? res.touched : this.#answers(verdictOf(this, this.method(), req))) return undefined;
     res.reset();
     if (!this.offerNotFound(req.path)) {
       sendProblem(res, 404);
@@ -244,30 +246,28 @@ export class Flow<Wired> extends Router<Wired> {
     return route;
   }
 
-  #redirects(): boolean {
-    const target = this.tidyTarget();
-    if (target === undefined) return false;
-    this.#res.redirect(target, this.req.method === 'GET' || this.req.method === 'HEAD' ? 301 : 308);
-    return true;
-  }
-
-  #refusesMethod(): boolean {
-    const method = this.method();
-    const { path } = this.req;
-    // A route for this method whose `when` did not hold is a 404, not a 405.
-    if (this.probe(method, path) !== undefined) return false;
-    if (method === 'GET' && this.program.methods.includes('WS') && this.probe('WS', path) !== undefined) {
-      this.#res.reset();
-      sendProblem(this.#res, 426, 'This path is for WebSocket connections');
-      return true;
+  /** Makes the response that the rules call for. False for a 404, which a `notFound` handler may want. */
+  #answers(verdict: Verdict | undefined): boolean {
+    const res = this.#res;
+    switch (verdict?.kind) {
+      case undefined:
+      case 'noRoute':
+      case 'conditionsUnmet':
+        return false;
+      case 'redirect':
+        res.redirect(verdict.location, verdict.status);
+        return true;
+      case 'webSocketOnly':
+        res.reset();
+        sendProblem(res, verdict.status, 'This path is for WebSocket connections');
+        return true;
+      case 'otherMethods':
+        res.reset();
+        res.headers.set('allow', verdict.allow.join(', '));
+        if (verdict.status === 204) res.status = verdict.status;
+        else sendProblem(res, verdict.status);
+        return true;
     }
-    const allowed = this.allowedMethods();
-    if (allowed.length === 0) return false;
-    this.#res.reset();
-    this.#res.headers.set('allow', allowed.join(', '));
-    if (method === 'OPTIONS') this.#res.status = 204;
-    else sendProblem(this.#res, 405);
-    return true;
   }
 
   #fail(error: unknown): void {

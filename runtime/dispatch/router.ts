@@ -1,6 +1,6 @@
 import type { Request } from '../core/request.js';
-import { queryOf, rawPathOf, readPath } from '../core/target.js';
 import type { Program, Route, Scope } from './program.js';
+import { allowedMethods, neighbourOf, type RouteLookup } from './rules.js';
 
 /** The half of a request's journey that picks routes: what has matched, what was left, and what else is there. */
 export abstract class Router<Wired> {
@@ -46,14 +46,23 @@ export abstract class Router<Wired> {
     return this.req.exchange.isHandshake ? 'WS' : this.req.method;
   }
 
-  /** @internal The methods that have a route for the path. */
-  allowedMethods(path: string = this.req.path): string[] {
-    const methods = this.program.methods.filter((method) => method !== 'WS' && this.probe(method, path) !== undefined);
-    return methods.length === 0 ? [] : [...new Set([...methods, 'OPTIONS'])].sort();
+  /** @internal */
+  get slashes(): RouteLookup['slashes'] {
+    return this.program.slashes;
   }
 
   /** @internal */
-  protected probe(method: string, path: string): Route<Wired> | undefined {
+  get methods(): readonly string[] {
+    return this.program.methods;
+  }
+
+  /** @internal The methods that have a route for the request's path. */
+  allowedMethods(): string[] {
+    return allowedMethods(this, this.req.path);
+  }
+
+  /** @internal With `slashes` and `methods`, this makes a router the `RouteLookup` that the rules ask. */
+  probe(method: string, path: string): Route<Wired> | undefined {
     const wasProbing = this.probing;
     this.probing = true;
     try {
@@ -69,25 +78,6 @@ export abstract class Router<Wired> {
     const method = this.method();
     const asked = method === 'OPTIONS' ? headers.get('access-control-request-method') : null;
     if (asked === null && this.offerRoutes(method, path)) return this.offered;
-    // A refusal needs the headers of its neighbours too, or a browser cannot show it.
-    for (const candidate of [asked ?? method, ...this.program.methods]) {
-      const route = this.probe(candidate, path);
-      if (route !== undefined) return route;
-    }
-    return this.offerNotFound(path) ? this.offered : undefined;
-  }
-
-  /** @internal For `slashes: redirect`: the tidy spelling of the target, if that is not the one that was sent. */
-  protected tidyTarget(): string | undefined {
-    const sent = rawPathOf(this.req.uri);
-    const merged = sent.replace(/\/{2,}/g, '/');
-    const toggled = merged.endsWith('/') ? merged.slice(0, -1) || '/' : `${merged}/`;
-    const spellings = [merged, toggled];
-    const tidy =
-      spellings.find((raw) => this.probe(this.method(), readPath(raw, true)) !== undefined) ??
-      spellings.find((raw) => this.allowedMethods(readPath(raw, true)).length > 0);
-    if (tidy === undefined || tidy === sent) return undefined;
-    const query = queryOf(this.req.uri);
-    return query === '' ? tidy : `${tidy}?${query}`;
+    return neighbourOf(this, asked ?? method, path) ?? (this.offerNotFound(path) ? this.offered : undefined);
   }
 }
