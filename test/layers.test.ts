@@ -5,7 +5,7 @@ import { importsIn, sourcesIn } from './support/imports.js';
 const RUNTIME = {
   core: '',
   files: 'core',
-  dispatch: 'core files',
+  dispatch: 'core',
   typed: 'core',
   events: 'core',
   ip: 'core',
@@ -16,7 +16,7 @@ const RUNTIME = {
   jwt: 'core credentials',
   'middleware/*': 'core credentials files ip jwt peer-dependencies redis response-headers',
   transports: 'core ip',
-  server: 'core credentials dispatch ip transports',
+  server: 'core credentials dispatch files ip transports',
   websocket: '',
   compiled: 'core dispatch jwt server transports typed',
   '.': 'core events server',

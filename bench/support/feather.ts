@@ -15,7 +15,7 @@ export function feather(command: 'generate' | 'build', project: string): Promise
 export async function bundleParts(project: string, generated: string[], runtime: string[]): Promise<string> {
   // Loaded here, so that the suites that start servers do not carry the compiler.
   const { build } = await import('esbuild');
-  const { bundleOptions } = await import('../../dist/cli/bundle.js');
+  const { bundleOptions } = await import('../../dist/cli/bundle/options.js');
   const { Diagnostics } = await import('../../dist/cli/diagnostics/diagnostics.js');
   const { loadConfig } = await import('../../dist/cli/load/config.js');
 

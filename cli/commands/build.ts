@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { build } from 'esbuild';
-import { bundleOptions, reportBundleFailure } from '../bundle.js';
+import { bundle } from '../bundle/bundle.js';
+import { reportBundleFailure } from '../bundle/failure.js';
 import { generate } from '../generate.js';
 import { plural } from '../text.js';
 import { configPathOf, type ProjectOptions, reportingFaults, shownPath } from './project.js';
@@ -15,7 +15,7 @@ export function runBuild(options: BuildOptions): Promise<void> {
     if (config === undefined) return;
     const outfile = join(config.directory, 'dist', 'server.mjs');
     try {
-      await build(bundleOptions(config, outfile, options.external ?? []));
+      await bundle(config, outfile, options.external ?? []);
       console.log(`Built ${shownPath(outfile)} (${plural(config.routes.length, 'route')})`);
     } catch (error) {
       reportBundleFailure(error, config, diagnostics);

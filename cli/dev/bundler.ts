@@ -1,7 +1,8 @@
 import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { type BuildContext, type BuildFailure, context, type OutputFile } from 'esbuild';
-import { bundleOptions, reportBundleFailure } from '../bundle.js';
+import { reportBundleFailure } from '../bundle/failure.js';
+import { bundleOptions } from '../bundle/options.js';
 import { Diagnostics, startOf } from '../diagnostics/diagnostics.js';
 import type { Config } from '../model/config.js';
 import { locationsPlugin, undoShift } from './locations-plugin.js';

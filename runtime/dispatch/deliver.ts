@@ -4,6 +4,18 @@ import { sendError } from '../core/problem.js';
 import type { Request } from '../core/request.js';
 import type { FileBody, Response } from '../core/response.js';
 
+/** Turns what `sendFile` asked for into a status, headers and a body. */
+export type FileOpener = (file: FileBody, req: Request, res: Response) => Promise<void>;
+
+/** What sending a response needs of the app. */
+export interface Sender {
+  readonly context: AppContext;
+  /** Given by the host, as not every host has files. */
+  readonly openFile: FileOpener;
+  /** Requests whose response has yet to reach its transport. Shutdown waits for them even if the client has left. */
+  inFlight: number;
+}
+
 function logFailure(err: unknown, req: Request, context: AppContext): void {
   try {
     // The pattern stands in for the target, whose query and parameters may hold secrets.
@@ -26,22 +38,20 @@ export function answerError(error: unknown, req: Request, res: Response, context
   }
 }
 
-/** Turns what `sendFile` asked for into a body. The code is loaded on first use, as it stands on a library. */
-export async function loadFile(file: FileBody, req: Request, res: Response): Promise<void> {
+export async function loadFile(file: FileBody, req: Request, res: Response, app: Sender): Promise<void> {
   res.file = undefined;
-  const { openFile } = await import('../files/send-file.js');
-  await openFile(file, req, res);
+  await app.openFile(file, req, res);
 }
 
 /** Runs the `beforeSend` hooks, then hands the response to the transport. */
-export function deliver(req: Request, res: Response, app: { readonly context: AppContext; inFlight: number }): void {
+export function deliver(req: Request, res: Response, app: Sender): void {
   const { context } = app;
   for (let hook = res.hooks?.pop(); hook !== undefined; hook = res.hooks?.pop()) {
     try {
       const result = hook(res);
       if (result instanceof Promise || res.file !== undefined) {
         Promise.resolve(result)
-          .then(() => res.file && loadFile(res.file, req, res))
+          .then(() => res.file && loadFile(res.file, req, res, app))
           .catch((error: unknown) => answerError(error, req, res, context))
           .then(() => deliver(req, res, app));
         return;

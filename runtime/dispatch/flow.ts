@@ -1,25 +1,21 @@
 import { tooLarge } from '../core/body.js';
-import type { AppContext } from '../core/context.js';
 import type { Exchange, Origin } from '../core/exchange.js';
 import { END, NEXT, NEXT_ROUTE, type Outcome } from '../core/outcome.js';
 import { prepareForError, sendProblem } from '../core/problem.js';
 import { Request, type WritableRequest } from '../core/request.js';
 import { Response } from '../core/response.js';
 import { readPath } from '../core/target.js';
-import { answerError, deliver, loadFile } from './deliver.js';
+import { answerError, deliver, loadFile, type Sender } from './deliver.js';
 import type { Chain, ErrorChain, Program, Route, Scope } from './program.js';
 import { Router } from './router.js';
 import { redirectOf, redirectsFirst, serverWideStatus, type Verdict, verdictOf } from './rules.js';
 
 /** What every request of one app shares. */
-export interface Installation<Wired> {
+export interface Installation<Wired> extends Sender {
   readonly program: Program<Wired>;
   readonly wired: Wired;
-  readonly context: AppContext;
   readonly maxBody: number;
   readonly originOf: (exchange: Exchange) => Origin;
-  /** Requests whose response has yet to reach its transport. Shutdown waits for them even if the client has left. */
-  inFlight: number;
 }
 
 function notAnOutcome(result: unknown): TypeError {
@@ -298,7 +294,7 @@ export class Flow<Wired> extends Router<Wired> {
       deliver(req, res, this.#installation);
       return;
     }
-    loadFile(res.file, req, res).then(
+    loadFile(res.file, req, res, this.#installation).then(
       () => this.#send(),
       (error: unknown) => this.#failOnce(error),
     );

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { AppContext } from '../core/context.js';
 import type { Exchange } from '../core/exchange.js';
 import { ServerSettings } from '../core/settings.js';
+import type { FileOpener } from '../dispatch/deliver.js';
 import { Flow, type Installation } from '../dispatch/flow.js';
 import type { Program } from '../dispatch/program.js';
 import { answerFetch } from '../transports/fetch.js';
@@ -30,6 +31,9 @@ export interface App {
   listenThrough(binder: Binder): Promise<BoundAddress[]>;
 }
 
+/** Loaded on first use, as it stands on a library. `feather build` leaves both out of an app that sends no file. */
+const openFile: FileOpener = async (file, req, res) => (await import('../files/send-file.js')).openFile(file, req, res);
+
 /** Runs the start-up code of a compiled routes.yaml, and puts transports in front of it. */
 export async function startApp<Wired>(
   program: Program<Wired>,
@@ -54,6 +58,7 @@ export async function startApp<Wired>(
     context,
     maxBody: settings.maxBody,
     originOf,
+    openFile,
     inFlight: 0,
   };
   const handle = (exchange: Exchange): void => new Flow(installation, exchange).start();

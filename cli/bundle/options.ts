@@ -1,11 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { join, resolve, sep } from 'node:path';
+import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { BuildFailure, BuildOptions, Message, Plugin, PluginBuild } from 'esbuild';
-import { SWAGGER_UI } from '../runtime/middleware/docs/swagger-ui.js';
-import { type Diagnostics, type Position, startOf } from './diagnostics/diagnostics.js';
-import type { Config } from './model/config.js';
-import { findPackage, manifest, RUNTIME_ROOT } from './package-files.js';
+import type { BuildOptions, Plugin, PluginBuild } from 'esbuild';
+import { SWAGGER_UI } from '../../runtime/middleware/docs/swagger-ui.js';
+import type { Config } from '../model/config.js';
+import { findPackage, manifest, RUNTIME_ROOT } from '../package-files.js';
 
 // CommonJS packages expect these, and an ES module has none of them.
 const COMMONJS_GLOBALS = [
@@ -76,21 +75,4 @@ export function bundleOptions(config: Config, outfile: string, external: readonl
     plugins: [ownRuntime, optionalPeers(config.directory), docsAssets(config.directory, external)],
     logLevel: 'silent',
   };
-}
-
-function positionOf({ location }: Message, config: Config): Position {
-  if (location === null || (location.namespace !== '' && location.namespace !== 'file')) return config.at;
-  const path = resolve(config.directory, location.file);
-  const text = readFileSync(path, 'utf8');
-  const lineStart = text.split('\n', location.line - 1).reduce((offset, line) => offset + line.length + 1, 0);
-  // esbuild counts columns in bytes.
-  const start = lineStart + Buffer.from(location.lineText).subarray(0, location.column).toString().length;
-  return { ...startOf(path, text), start, end: start + location.length };
-}
-
-/** Turns what esbuild threw into diagnostics. */
-export function reportBundleFailure(error: unknown, config: Config, diagnostics: Diagnostics): void {
-  const { errors } = error as Partial<BuildFailure>;
-  if (errors === undefined) throw error;
-  for (const message of errors) diagnostics.report('bundleFailed', positionOf(message, config), message.text);
 }
