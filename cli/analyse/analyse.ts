@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import { ts } from 'ts-morph';
-import { type FunctionResolver, OptionChecker } from '../check/options.js';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
 import { looksLikeReference, readReference } from '../load/reference.js';
 import type { AppModel, Step, Value } from '../model/app.js';
@@ -11,6 +10,7 @@ import type { YamlNode } from '../model/yaml.js';
 import { RUNTIME_ROOT } from '../package-files.js';
 import { ExportFinder } from './exports.js';
 import { ModuleResolver } from './modules.js';
+import { type FunctionResolver, OptionReader } from './option-reader.js';
 import { PeerChecker } from './peers.js';
 import { isThirdParty, sourceOf } from './positions.js';
 import { SignatureReader } from './signatures.js';
@@ -89,7 +89,7 @@ export function analyse(config: Config, workspace: Workspace, diagnostics: Diagn
     const remedy = `It must be ${checker.typeToString(wanted, undefined, ts.TypeFormatFlags.InTypeAlias)}.`;
     return faults.report('wrongOptions', node.at, `${node.text} does not fit the type of this option`, { remedy });
   };
-  const options = new OptionChecker(resolveFunction, diagnostics);
+  const options = new OptionReader(resolveFunction, diagnostics);
   const signatures = new SignatureReader(checker, runtime, types, diagnostics);
   const peers = new PeerChecker(config.directory, diagnostics);
   const reader = new StepReader({ checker, exports, signatures, types, options, peers }, diagnostics);

@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
-import { type ObjectModel, type Property, resolved, type TypeModel } from '../model/types.js';
+import type { ObjectModel, Property, TypeModel } from '../model/types.js';
 import { sortedBy } from '../text.js';
+import { resolved } from '../types/parts.js';
 import { docCommentOf } from './doc-comment.js';
 import { ABSENT, mayBeNull, mayBeUndefined, membersOf } from './nullability.js';
 import { peersIn } from './peers.js';

@@ -1,8 +1,9 @@
 import { ts } from 'ts-morph';
 import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
-import { propertiesOf, type TypeModel } from '../model/types.js';
+import type { TypeModel } from '../model/types.js';
 import type { YamlNode } from '../model/yaml.js';
 import { findPackage } from '../package-files.js';
+import { propertiesOf } from '../types/parts.js';
 import { docCommentOf, type Tag } from './doc-comment.js';
 
 /** The packages that `@peer` tags name. */

@@ -1,14 +1,14 @@
 import { ts } from 'ts-morph';
-import type { OptionChecker } from '../check/options.js';
 import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
 import type { Role, Signature, Step } from '../model/app.js';
 import type { Reference } from '../model/config.js';
-import { alternativesOf, resolved } from '../model/types.js';
 import type { YamlNode } from '../model/yaml.js';
+import { alternativesOf, resolved } from '../types/parts.js';
 import { docCommentOf } from './doc-comment.js';
 import { documentationOf } from './documentation.js';
 import type { ExportFinder, FoundExport } from './exports.js';
 import { hiddenDeclaration } from './hidden-declarations.js';
+import type { OptionReader } from './option-reader.js';
 import { type PeerChecker, peersOf } from './peers.js';
 import { isThirdParty, positionOf } from './positions.js';
 import { EXPECTED, type Misfit, type SignatureReader } from './signatures.js';
@@ -21,7 +21,7 @@ export interface Readers {
   readonly exports: ExportFinder;
   readonly signatures: SignatureReader;
   readonly types: TypeReader;
-  readonly options: OptionChecker;
+  readonly options: OptionReader;
   readonly peers: PeerChecker;
 }
 

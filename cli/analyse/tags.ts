@@ -1,19 +1,12 @@
 import { ts } from 'ts-morph';
 import { FORMATS } from '../../runtime/typed/formats.js';
-import { ruleFault } from '../check/rules.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { didYouMean, nearest, suggest } from '../diagnostics/suggest.js';
 import { compileExpression } from '../model/pattern.js';
-import {
-  alternativesOf,
-  describeType,
-  OPTION_FORMATS,
-  PROVISIONS,
-  type Provision,
-  type Rules,
-  resolved,
-  type TypeModel,
-} from '../model/types.js';
+import { OPTION_FORMATS, PROVISIONS, type Provision, type Rules, type TypeModel } from '../model/types.js';
+import { BOUNDS, ruleFault } from '../types/constraints.js';
+import { describeType } from '../types/describe.js';
+import { alternativesOf, resolved } from '../types/parts.js';
 import type { Tag } from './doc-comment.js';
 import { sourceOf } from './positions.js';
 
@@ -73,7 +66,7 @@ function readPattern(argument: string): Change | string {
 /** Where a type and a property both set a bound, the tighter one holds. */
 function merge(rules: Rules, more: Rules): Rules {
   const merged = { ...rules, ...more };
-  for (const bound of ['minLength', 'minItems', 'minimum', 'maxLength', 'maxItems', 'maximum'] as const) {
+  for (const bound of BOUNDS) {
     const [a, b] = [rules[bound], more[bound]];
     if (a !== undefined && b !== undefined) merged[bound] = bound.startsWith('min') ? Math.max(a, b) : Math.min(a, b);
   }
@@ -224,7 +217,11 @@ function fits(value: unknown, type: TypeModel): boolean {
         ) && [...fields].every(([key, field]) => key !== '__proto__' && fits(field, typeOf(key) ?? { kind: 'file' }))
       );
     }
-    default:
+    case 'ref':
+    case 'file':
+    case 'toJSON':
+    case 'function':
+    case 'unusable':
       return false;
   }
 }

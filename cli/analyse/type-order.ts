@@ -1,7 +1,8 @@
 import { basename } from 'node:path';
 import { ts } from 'ts-morph';
-import { partsOf, type TypeModel } from '../model/types.js';
+import type { TypeModel } from '../model/types.js';
 import { sortedBy } from '../text.js';
+import { partsOf } from '../types/parts.js';
 import { unusable } from './scalar-types.js';
 
 /** The order of a union's members. Text comes last, so that query text is first tried as something narrower. */

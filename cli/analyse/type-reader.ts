@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
-import { type Definition, resolved, type TypeModel } from '../model/types.js';
+import type { Definition, TypeModel } from '../model/types.js';
+import { resolved } from '../types/parts.js';
 import { docCommentOf } from './doc-comment.js';
 import { ABSENT, mayBeNull, mayBeUndefined } from './nullability.js';
 import { ObjectReader } from './object-reader.js';

@@ -1,8 +1,8 @@
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { type Config, conditionsOf, lineageOf, type Route } from '../model/config.js';
 import { formatPattern, shapeOf } from '../model/pattern.js';
-import { listOrder } from '../model/trie.js';
 import type { YamlScalar } from '../model/yaml.js';
+import { listOrder } from '../routing/trie.js';
 import { groupBy } from '../text.js';
 
 function inFileOrder<T extends { at: { start: number } }>(items: readonly T[]): T[] {

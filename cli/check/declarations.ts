@@ -11,16 +11,9 @@ import {
 } from '../model/app.js';
 import type { Route } from '../model/config.js';
 import { capturesOf, formatPattern } from '../model/pattern.js';
-import {
-  alternativesOf,
-  contains,
-  describeType,
-  OPTION_FORMATS,
-  partsOf,
-  propertiesOf,
-  resolved,
-  type TypeModel,
-} from '../model/types.js';
+import { OPTION_FORMATS, type TypeModel } from '../model/types.js';
+import { describeType } from '../types/describe.js';
+import { alternativesOf, contains, partsOf, propertiesOf, resolved } from '../types/parts.js';
 
 type Use = InputKind | 'response';
 

@@ -1,7 +1,7 @@
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import type { Config } from '../model/config.js';
 import { capturesOf } from '../model/pattern.js';
-import { splitUrlTemplate } from '../model/url-template.js';
+import { splitUrlTemplate } from '../routing/url-template.js';
 
 /** Reports what `urlFor` could not build. */
 export function checkUrls(config: Config, diagnostics: Diagnostics): void {

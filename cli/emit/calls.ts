@@ -1,6 +1,6 @@
 import { type AppModel, INPUT_KINDS, type Signature, type Step } from '../model/app.js';
 import type { Level } from '../model/config.js';
-import { contains } from '../model/types.js';
+import { contains } from '../types/parts.js';
 import { enclose, type Line, member } from './code.js';
 import { Identifiers, pascalCase } from './identifiers.js';
 import type { Names } from './names.js';

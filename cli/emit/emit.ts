@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { type AppModel, asksFor } from '../model/app.js';
+import { listedMethods } from '../routing/methods.js';
 import { emitClient } from './api/client.js';
 import { emitDescription } from './api/description.js';
 import { emitOpenApi } from './api/openapi.js';
@@ -7,7 +8,7 @@ import { operationsOf } from './api/operations.js';
 import { emitUrls } from './api/urls.js';
 import { emitChains } from './chains.js';
 import { quote } from './code.js';
-import { emitDispatch, listedMethods } from './dispatch.js';
+import { emitDispatch } from './dispatch.js';
 import { Names } from './names.js';
 import { SourceModule, specifierOf } from './source-module.js';
 import { renderTemplate } from './templates.js';

@@ -9,7 +9,7 @@ import {
   type Segment,
   shapeOf,
 } from '../model/pattern.js';
-import type { Candidate, TrieNode } from '../model/trie.js';
+import type { Candidate, TrieNode } from '../routing/trie.js';
 import type { ChainContext } from './calls.js';
 import { enclose, type Line, member, quote, regexLiteral, render, usedParameters, when } from './code.js';
 import { camelCase, constantCase, Identifiers, pascalCase } from './identifiers.js';

@@ -1,9 +1,9 @@
 import type { AppModel, Signature, Step, Value } from '../model/app.js';
 import type { Level, Scope } from '../model/config.js';
-import { guardedPathsUnder } from '../model/guarded-paths.js';
 import { leavesOf, levelsOf, listingsOf } from '../model/references.js';
 import type { Provision } from '../model/types.js';
 import type { YamlNode } from '../model/yaml.js';
+import { guardedPathsUnder } from '../routing/guarded-paths.js';
 import { enclose, type Line, quote } from './code.js';
 import type { Names } from './names.js';
 import { SourceModule } from './source-module.js';

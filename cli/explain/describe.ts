@@ -2,7 +2,8 @@ import { formatPosition } from '../diagnostics/format.js';
 import { type AppModel, chainOf, INPUT_KINDS, type Input, type InputKind, type Step, tokenOf } from '../model/app.js';
 import { conditionsOf, type Level, lineageOf, type Route, type Scope } from '../model/config.js';
 import { formatPattern } from '../model/pattern.js';
-import { describeType, propertiesOf } from '../model/types.js';
+import { describeType } from '../types/describe.js';
+import { propertiesOf } from '../types/parts.js';
 
 export interface RouteSummary {
   readonly methods: readonly string[];

@@ -2,7 +2,7 @@ import { escapeSegment, unescapeSegment } from '../../runtime/core/target.js';
 import { fits, restOf, segmentEnd, splitSegment } from '../../runtime/dispatch/segments.js';
 import type { Route } from '../model/config.js';
 import { capturesOf, constraintExpression, isWholeSegment, type ParameterSegment } from '../model/pattern.js';
-import type { Candidate, TrieNode } from '../model/trie.js';
+import type { Candidate, TrieNode } from '../routing/trie.js';
 
 export interface Match {
   readonly route: Route;

@@ -1,8 +1,8 @@
 import type { RouteLookup } from '../../runtime/dispatch/rules.js';
-import { listedMethods } from '../emit/dispatch.js';
 import { type Config, formatCondition, lineageOf, type Route } from '../model/config.js';
 import { leavesOf } from '../model/references.js';
-import { buildTrie, type TrieNode } from '../model/trie.js';
+import { listedMethods } from '../routing/methods.js';
+import { buildTrie, type TrieNode } from '../routing/trie.js';
 import { type Match, matchesOf, parametersOf } from './match.js';
 
 /** The only conditions that bear on `Allow` and on redirects. */

@@ -1,14 +1,8 @@
 import { DURATION_HINT, SIZE_HINT } from '../../runtime/core/units.js';
 import { type Schema, SchemaWriter } from '../emit/api/json-schema.js';
 import { booleanOf } from '../load/fields.js';
-import {
-  alternativesOf,
-  type Definition,
-  type Literal,
-  type ObjectModel,
-  resolved,
-  type TypeModel,
-} from '../model/types.js';
+import type { Definition, Literal, ObjectModel, TypeModel } from '../model/types.js';
+import { alternativesOf, resolved } from '../types/parts.js';
 import { anyOf, BLANK, BOOLEAN, defined, described, matching, QUOTED_NUMBER, TEXT, VARIABLE } from './scalars.js';
 
 const SIZE = matching('^\\s*\\d+(\\.\\d+)? *([Bb]|[KMGkmg][Ii]?[Bb])?\\s*$', SIZE_HINT);
@@ -23,7 +17,7 @@ function otherSpelling(value: Literal): Literal[] {
   return String(Number(value)) === value ? [Number(value)] : [];
 }
 
-/** Draft 7 schemas for the YAML that `OptionChecker` takes for a type, which is more than the type's own JSON. */
+/** Draft 7 schemas for the YAML that `OptionReader` takes for a type, which is more than the type's own JSON. */
 export class OptionSchemaWriter {
   readonly definitions: Record<string, Schema> = {};
   readonly #names = new Map<Definition, string>();
@@ -89,8 +83,14 @@ export class OptionSchemaWriter {
       case 'ref':
       case 'union':
         return [this.schemaOf(type)];
-      default:
-        return [type.kind === 'unknown' || (type.kind === 'unusable' && type.isAny) ? {} : NOTHING];
+      case 'unknown':
+        return [{}];
+      case 'unusable':
+        return [type.isAny ? {} : NOTHING];
+      case 'date':
+      case 'file':
+      case 'toJSON':
+        return [NOTHING];
     }
   }
 

@@ -9,7 +9,7 @@ import {
   type Shape,
   WHEN_KEYS,
 } from '../load/language.js';
-import { alternativesOf, resolved } from '../model/types.js';
+import { alternativesOf, resolved } from '../types/parts.js';
 import { OptionSchemaWriter } from './option-schema.js';
 import type { BuiltIn, OptionTypes } from './option-types.js';
 import {

@@ -1,6 +1,6 @@
 import type { AppModel, Input } from '../../model/app.js';
 import { formatPattern } from '../../model/pattern.js';
-import { propertiesOf } from '../../model/types.js';
+import { propertiesOf } from '../../types/parts.js';
 import { docComment, enclose, type Line, propertyKey, quote, render } from '../code.js';
 import type { SourceModule } from '../source-module.js';
 import { renderTemplate } from '../templates.js';

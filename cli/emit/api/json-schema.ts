@@ -1,5 +1,5 @@
 import type { Definition, ObjectModel, Property, TypeModel } from '../../model/types.js';
-import { groupedMembers, literalsOf } from '../../model/unions.js';
+import { groupedMembers, literalsOf } from '../../types/unions.js';
 import type { Direction } from '../typed/catalog.js';
 
 export type Schema = Record<string, unknown>;
@@ -73,7 +73,9 @@ export class SchemaWriter {
       }
       case 'toJSON':
         return inner(type.result);
-      default:
+      case 'unknown':
+      case 'function':
+      case 'unusable':
         return {};
     }
   }

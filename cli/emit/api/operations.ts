@@ -2,7 +2,8 @@ import { type AppModel, chainOf, type Documentation, type Input, type Step, toke
 import { lineageOf, type Route, scopesOf } from '../../model/config.js';
 import { capturesOf } from '../../model/pattern.js';
 import { leavesOf } from '../../model/references.js';
-import { contains, type Property, propertiesOf, type TypeModel } from '../../model/types.js';
+import type { Property, TypeModel } from '../../model/types.js';
+import { contains, propertiesOf } from '../../types/parts.js';
 import { Identifiers, pascalCase } from '../identifiers.js';
 import { operationName } from '../names.js';
 

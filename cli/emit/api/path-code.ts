@@ -1,5 +1,5 @@
 import type { Segment } from '../../model/pattern.js';
-import { alternativesOf, resolved } from '../../model/types.js';
+import { alternativesOf, resolved } from '../../types/parts.js';
 import { access, literal, propertyKey, quote, templateText } from '../code.js';
 import type { PathParameter } from './operations.js';
 import { objectType } from './type-text.js';

@@ -1,6 +1,7 @@
-import { alternativesOf, contains, propertiesOf, resolved, type TypeModel } from '../../model/types.js';
-import { discriminate, unionOrOnly, withoutNull } from '../../model/unions.js';
+import type { TypeModel } from '../../model/types.js';
 import { sortedBy } from '../../text.js';
+import { alternativesOf, contains, propertiesOf, resolved } from '../../types/parts.js';
+import { discriminate, unionOrOnly, withoutNull } from '../../types/unions.js';
 import { type Line, literal, quote, when } from '../code.js';
 import type { SourceModule } from '../source-module.js';
 import type { Catalog } from '../typed/catalog.js';

@@ -1,5 +1,5 @@
 import type { AppModel } from '../../model/app.js';
-import { splitUrlTemplate } from '../../model/url-template.js';
+import { splitUrlTemplate } from '../../routing/url-template.js';
 import { sortedBy } from '../../text.js';
 import { access, propertyKey, quote, templateText } from '../code.js';
 import { renderTemplate } from '../templates.js';

@@ -1,7 +1,8 @@
 import { type AppModel, INPUT_KINDS, type Signature, type Step } from '../../model/app.js';
 import { listingsOf } from '../../model/references.js';
-import { contains, type Definition, partsOf, type TypeModel } from '../../model/types.js';
+import type { Definition, TypeModel } from '../../model/types.js';
 import { groupBy, portablePath, sortedBy } from '../../text.js';
+import { contains, partsOf } from '../../types/parts.js';
 import { isIdentifier } from '../code.js';
 import { Identifiers, pascalCase } from '../identifiers.js';
 import type { Names } from '../names.js';

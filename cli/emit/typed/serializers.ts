@@ -1,5 +1,6 @@
-import { alternativesOf, type ObjectModel, resolved, type TypeModel } from '../../model/types.js';
-import { discriminate, groupedMembers, literalsOf, unionOrOnly, withoutNull } from '../../model/unions.js';
+import type { ObjectModel, TypeModel } from '../../model/types.js';
+import { alternativesOf, resolved } from '../../types/parts.js';
+import { discriminate, groupedMembers, literalsOf, unionOrOnly, withoutNull } from '../../types/unions.js';
 import { enclose, type Line, literal, quote, templateText, when } from '../code.js';
 import { pascalCase } from '../identifiers.js';
 import type { SourceModule } from '../source-module.js';

@@ -1,16 +1,10 @@
 import { FORMATS } from '../../../runtime/typed/formats.js';
-import { ruleFault } from '../../check/rules.js';
-import {
-  alternativesOf,
-  describeType,
-  type ObjectModel,
-  type Property,
-  type Rules,
-  resolved,
-  type TypeModel,
-} from '../../model/types.js';
-import { discriminate, groupedMembers, literalsOf, withoutNull } from '../../model/unions.js';
+import type { ObjectModel, Property, Rules, TypeModel } from '../../model/types.js';
 import { plural } from '../../text.js';
+import { ruleFault } from '../../types/constraints.js';
+import { describeType } from '../../types/describe.js';
+import { alternativesOf, resolved } from '../../types/parts.js';
+import { discriminate, groupedMembers, literalsOf, withoutNull } from '../../types/unions.js';
 import { enclose, jsonCode, type Line, literal, member, quote, usedParameters, when } from '../code.js';
 import { camelCase, Identifiers, pascalCase } from '../identifiers.js';
 import type { SourceModule } from '../source-module.js';

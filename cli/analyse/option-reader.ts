@@ -4,17 +4,12 @@ import { booleanOf } from '../load/fields.js';
 import { looksLikeReference } from '../load/reference.js';
 import { readTemplate } from '../load/template.js';
 import type { Conversion, Export, Template, Value } from '../model/app.js';
-import {
-  alternativesOf,
-  describeType,
-  type Literal,
-  type ObjectModel,
-  resolved,
-  type TypeModel,
-} from '../model/types.js';
+import type { Literal, ObjectModel, TypeModel } from '../model/types.js';
 import { describeNode, isEmpty, type YamlMapping, type YamlNode, type YamlScalar } from '../model/yaml.js';
 import { listOf, sortedBy } from '../text.js';
-import { ruleFault } from './rules.js';
+import { ruleFault } from '../types/constraints.js';
+import { describeType } from '../types/describe.js';
+import { alternativesOf, resolved } from '../types/parts.js';
 
 /** Finds the export that an option of function type names, and checks it against that type. */
 export type FunctionResolver = (node: YamlScalar, type: TypeModel, diagnostics: Diagnostics) => Export | undefined;
@@ -75,7 +70,7 @@ function conversionTo(choices: readonly TypeModel[]): Conversion | undefined {
 }
 
 /** Checks YAML against the type that takes it, converting where the type leaves no doubt. */
-export class OptionChecker {
+export class OptionReader {
   readonly #resolveFunction: FunctionResolver;
   readonly #diagnostics: Diagnostics;
 
@@ -106,12 +101,12 @@ export class OptionChecker {
   /** The first choice that fits, or else the faults of the one that came nearest. */
   #bestOf(
     choices: readonly TypeModel[],
-    attempt: (checker: OptionChecker, choice: TypeModel) => Value | undefined,
+    attempt: (checker: OptionReader, choice: TypeModel) => Value | undefined,
   ): Value | undefined {
     let fewest: Diagnostics | undefined;
     for (const choice of choices) {
       const faults = new Diagnostics();
-      const value = attempt(new OptionChecker(this.#resolveFunction, faults), choice);
+      const value = attempt(new OptionReader(this.#resolveFunction, faults), choice);
       if (faults.all.length === 0) return value;
       if (fewest === undefined || faults.all.length < fewest.all.length) fewest = faults;
     }

@@ -1,4 +1,5 @@
-import { alternativesOf, type Literal, type ObjectModel, resolved, type TypeModel } from './types.js';
+import type { Literal, ObjectModel, TypeModel } from '../model/types.js';
+import { alternativesOf, resolved } from './parts.js';
 
 /** The values of a type that is made of literals alone. */
 export function literalsOf(type: TypeModel): Literal[] | undefined {

@@ -1,6 +1,6 @@
+import { conditionsOf, lineageOf, type Route } from '../model/config.js';
+import { isWholeSegment, type ParameterSegment, type Segment, shapeOf } from '../model/pattern.js';
 import { compareText, groupBy } from '../text.js';
-import { conditionsOf, lineageOf, type Route } from './config.js';
-import { isWholeSegment, type ParameterSegment, type Segment, shapeOf } from './pattern.js';
 
 export interface Candidate {
   readonly route: Route;

@@ -1,4 +1,4 @@
-import { type Config, type Level, lineageOf } from './config.js';
+import { type Config, type Level, lineageOf } from '../model/config.js';
 import { mayOverlap } from './trie.js';
 
 /**
