@@ -22,6 +22,32 @@ const RUNTIME = {
   '.': 'core events server',
 };
 
+/** A file at the top has a row of its own. */
+const CLI = {
+  'text.ts': '',
+  'terminal.ts': '',
+  'package-files.ts': '',
+  diagnostics: 'text.ts terminal.ts',
+  model: 'diagnostics',
+  types: 'text.ts model',
+  routing: 'text.ts model',
+  load: 'text.ts package-files.ts diagnostics model',
+  analyse: 'text.ts package-files.ts diagnostics model types load',
+  check: 'text.ts diagnostics model types routing',
+  emit: 'text.ts package-files.ts model types routing',
+  write: 'text.ts diagnostics',
+  'compile.ts': 'diagnostics model load analyse check',
+  'generate.ts': 'diagnostics model emit write compile.ts',
+  bundle: 'package-files.ts diagnostics model',
+  explain: 'text.ts diagnostics model types routing',
+  init: 'text.ts package-files.ts diagnostics load emit',
+  dev: 'terminal.ts package-files.ts diagnostics model write compile.ts generate.ts bundle',
+  commands: 'text.ts terminal.ts diagnostics model load compile.ts generate.ts bundle explain init dev',
+  'main.ts': 'package-files.ts dev commands',
+  schema: 'package-files.ts diagnostics model types load analyse emit',
+  'prune-dist.ts': 'package-files.ts',
+};
+
 // Programs assign `ctx.jwt()` to a `JwtManager`. That class has private fields, so no interface in the core can stand
 // for it, and the class itself would bring jsonwebtoken into every app. Only its type may cross.
 const isJwtManagerType = ({ file, target, isTypeOnly }) =>
@@ -36,7 +62,8 @@ function holdsLayers(t, root, table: Record<string, string>, imports) {
   const rows = Object.keys(table);
   const hasOwnRows = (name) => `${name}/*` in table;
   const folderOf = (file) => {
-    const [first = '.', second] = file.split('/').slice(1, -1);
+    const name = file.slice(root.length + 1);
+    const [first = name in table ? name : '.', second] = name.split('/').slice(0, -1);
     return second !== undefined && hasOwnRows(first) ? `${first}/${second}` : first;
   };
   const rowOf = (file) => folderOf(file).replace(/\/.+/, '/*');
@@ -75,4 +102,15 @@ t.test('the runtime imports no file outside it, and not ts-morph', async (t) => 
 t.test("core and dispatch import no third-party package, and none of Node's server modules", async (t) => {
   const modules = runtime.filter(({ file, isFile }) => !isFile && /^runtime\/(core|dispatch)\//.test(file));
   t.strictSame(shown(modules.filter(({ target }) => !target.startsWith('node:') || SERVER_MODULE.test(target))), []);
+});
+
+const cli = importsIn('cli');
+
+t.test("the compiler's folders import one way", async (t) => {
+  holdsLayers(t, 'cli', CLI, cli);
+});
+
+t.test('only analysis and the printer see ts-morph', async (t) => {
+  const users = cli.filter(({ target }) => target === 'ts-morph');
+  t.strictSame(shown(users.filter(({ file }) => !/^cli\/(analyse|emit\/syntax|schema)\//.test(file))), []);
 });

@@ -7,7 +7,7 @@ import type { Conversion, Export, Template, Value } from '../model/app.js';
 import type { Literal, ObjectModel, TypeModel } from '../model/types.js';
 import { describeNode, isEmpty, type YamlMapping, type YamlNode, type YamlScalar } from '../model/yaml.js';
 import { listOf, sortedBy } from '../text.js';
-import { ruleFault } from '../types/constraints.js';
+import { lengthRulesOf, ruleFault } from '../types/constraints.js';
 import { describeType } from '../types/describe.js';
 import { alternativesOf, resolved } from '../types/parts.js';
 
@@ -178,11 +178,7 @@ export class OptionReader {
 
   #list(node: YamlNode, nodes: readonly YamlNode[], type: TypeModel, name: string): Value | undefined {
     if (type.kind !== 'array' && type.kind !== 'tuple') return undefined;
-    const rules =
-      type.kind === 'array'
-        ? type.rules
-        : { minItems: type.required, maxItems: type.rest ? Infinity : type.items.length };
-    const fault = ruleFault(nodes, rules);
+    const fault = ruleFault(nodes, lengthRulesOf(type));
     if (fault !== undefined) return this.#fault(node, `${name} ${fault}`);
     const items = nodes.map((item, index) => {
       const itemType = type.kind === 'array' ? type.item : (type.items[index] ?? type.rest ?? UNKNOWN);

@@ -1,4 +1,7 @@
+import { resolve } from 'node:path';
 import { ts } from 'ts-morph';
+import type { TypePlace } from '../model/types.js';
+import { membersOf } from './nullability.js';
 import { isThirdParty } from './positions.js';
 import type { Hint, Hints } from './type-hints.js';
 
@@ -55,4 +58,38 @@ export function withWrittenArguments({ name, declaration }: TypeName, hint: Hint
     return (text.match(/[A-Za-z\d]+/g) ?? []).map(capitalise).join('');
   });
   return `${bare}Of${names.join('And')}`;
+}
+
+function argumentWords(type: ts.Type, checker: ts.TypeChecker): (string | undefined)[] {
+  const name = argumentName(type, checker, 0);
+  if (name !== undefined) return [name];
+  return membersOf(type)
+    .map((member) => (member.isStringLiteral() ? member.value : undefined))
+    .sort();
+}
+
+/** Where a type with no name is written, or the helper and the names that it is made from: `Partial`, `User`. */
+export function placeOf(type: ts.Type, checker: ts.TypeChecker): TypePlace | undefined {
+  if (type.aliasSymbol !== undefined) {
+    const words = (type.aliasTypeArguments ?? []).flatMap((argument) => argumentWords(argument, checker));
+    const isShort = words.length <= MAX_NAME_DEPTH && !words.includes(undefined);
+    return isShort ? { words: [type.aliasSymbol.name, ...(words as string[])] } : undefined;
+  }
+  const literal = type.symbol?.declarations?.find(ts.isTypeLiteralNode);
+  if (literal === undefined || (type as ts.ObjectType).objectFlags & ts.ObjectFlags.Instantiated) return undefined;
+  const words: string[] = [];
+  let isInValue = false;
+  let isInline = false;
+  for (let node: ts.Node = literal.parent; !ts.isSourceFile(node); node = node.parent) {
+    const name = ts.isParameter(node) ? undefined : (node as ts.NamedDeclaration).name;
+    if (name !== undefined) words.unshift(name.getText());
+    else if (ts.isArrayTypeNode(node)) words.unshift('item');
+    const generic = ts.isTypeReferenceNode(node) ? node.typeName.getText() : undefined;
+    if (generic === 'Response' && !ts.isTypeAliasDeclaration(node.parent)) words.unshift('response');
+    isInline ||= generic === 'Request' || generic === 'Response';
+    isInValue ||= ts.isFunctionLike(node) || ts.isVariableDeclaration(node);
+  }
+  const isInUnion = ts.isUnionTypeNode(literal.parent) && literal.parent.types.filter(ts.isTypeLiteralNode).length > 1;
+  const module = isInValue ? resolve(literal.getSourceFile().fileName) : undefined;
+  return { words, module, isInUnion, isInline: isInline || isInValue };
 }

@@ -10,7 +10,7 @@ import { readScalar, unusable } from './scalar-types.js';
 import { applyTags, reportStrayTags } from './tags.js';
 import { type Hint, Hints } from './type-hints.js';
 import { isList, unresolvedBase } from './type-members.js';
-import { nameOf, withWrittenArguments } from './type-names.js';
+import { nameOf, placeOf, withWrittenArguments } from './type-names.js';
 import { inSourceOrder, unionOf } from './type-order.js';
 import { hasTags, isSpeltOut, type Written, writtenAs } from './written-types.js';
 
@@ -180,6 +180,7 @@ export class TypeReader {
     const definition: Definition = {
       name: own && mark !== '' ? withWrittenArguments(own, hint, this.#hints) : named?.name,
       module: named?.declaration.getSourceFile().fileName,
+      place: named === undefined ? placeOf(type, this.#checker) : undefined,
       description: named && docCommentOf(named.declaration).description,
       type: { kind: 'unknown' },
     };

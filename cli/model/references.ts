@@ -17,8 +17,16 @@ export interface Listing {
   readonly level: Level;
 }
 
+const listings = new WeakMap<Config, readonly Listing[]>();
+
 /** Every reference of a config, with its role and the level where it stands. */
-export function listingsOf(config: Config): Listing[] {
+export function listingsOf(config: Config): readonly Listing[] {
+  const known = listings.get(config) ?? findListings(config);
+  listings.set(config, known);
+  return known;
+}
+
+function findListings(config: Config): Listing[] {
   return levelsOf(config).flatMap((level) => {
     const predicates = level.when
       .flatMap(leavesOf)

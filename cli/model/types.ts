@@ -33,13 +33,7 @@ export type TypeModel =
   | { readonly kind: 'unknown' | 'null' | 'boolean' | 'date' | 'file' }
   | { readonly kind: 'string' | 'number'; readonly rules: Rules; readonly nominal?: boolean }
   | { readonly kind: 'literal'; readonly value: Literal; readonly nominal?: boolean }
-  | { readonly kind: 'array'; readonly item: TypeModel; readonly rules: Rules }
-  | {
-      readonly kind: 'tuple';
-      readonly items: readonly TypeModel[];
-      readonly required: number;
-      readonly rest?: TypeModel;
-    }
+  | ListModel
   | { readonly kind: 'union'; readonly members: readonly TypeModel[] }
   | ObjectModel
   | { readonly kind: 'ref'; readonly definition: Definition }
@@ -48,6 +42,15 @@ export type TypeModel =
   | { readonly kind: 'function'; readonly text: string }
   /** `reason` completes "... has a type that". */
   | { readonly kind: 'unusable'; readonly reason: string; readonly isAny?: boolean };
+
+export type ListModel = { readonly kind: 'array'; readonly item: TypeModel; readonly rules: Rules } | TupleModel;
+
+export interface TupleModel {
+  readonly kind: 'tuple';
+  readonly items: readonly TypeModel[];
+  readonly required: number;
+  readonly rest?: TypeModel | undefined;
+}
 
 export interface ObjectModel {
   readonly kind: 'object';
@@ -81,6 +84,18 @@ export interface Definition {
   name: string | undefined;
   /** The file that declares it. */
   module: string | undefined;
+  /** Where it is written, if it has no name. */
+  place?: TypePlace | undefined;
   description: string | undefined;
   type: TypeModel;
+}
+
+export interface TypePlace {
+  /** The names that lead to it, such as `Order` and `address`. */
+  readonly words: readonly string[];
+  /** Its file, if the first word is the name of a value, as namesakes of those are common. */
+  readonly module?: string | undefined;
+  readonly isInUnion?: boolean;
+  /** It stands in a signature rather than in a type of the user's, so its shape says more than its place. */
+  readonly isInline?: boolean;
 }

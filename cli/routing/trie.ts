@@ -65,6 +65,16 @@ function isPlainlyAhead(a: readonly Segment[], b: readonly Segment[]): boolean {
   return index === -1 || a[index]?.kind === 'literal' || b[index]?.kind === 'wildcard';
 }
 
+/** A parameter that routes call by different names has none in the trie, so that no one route decides. */
+function withAgreedNames(segment: ParameterSegment, routes: readonly Route[], depth: number): ParameterSegment {
+  const parameters = segment.parameters.map((parameter, index) => {
+    const nameIn = ({ segments }: Route): string | undefined =>
+      (segments[depth] as ParameterSegment).parameters[index]?.name;
+    return routes.every((route) => nameIn(route) === parameter.name) ? parameter : { ...parameter, name: undefined };
+  });
+  return { ...segment, parameters };
+}
+
 /** The trie of the routes that can answer a method. `ANY` stands for every method that no route names. */
 export function buildTrie(allRoutes: readonly Route[], method: string, deeperFirst = false): TrieNode {
   const routes = allRoutes.filter((route) => methodRank(route, method) !== undefined);
@@ -112,7 +122,9 @@ export function buildTrie(allRoutes: readonly Route[], method: string, deeperFir
     for (const group of groups.values()) {
       const segment = group[0]?.segments[depth];
       if (segment?.kind === 'literal') literals.push({ text: segment.text, node: build(group, depth + 1) });
-      if (segment?.kind === 'parameters') parameters.push({ segment, node: build(group, depth + 1) });
+      if (segment?.kind === 'parameters') {
+        parameters.push({ segment: withAgreedNames(segment, group, depth), node: build(group, depth + 1) });
+      }
     }
     return {
       exact: order(groups.get(null) ?? []),

@@ -2,7 +2,7 @@ import { DURATION_HINT, readDuration, readSize, SIZE_HINT } from '../../runtime/
 import { isLonger, isShorter } from '../../runtime/typed/check.js';
 import { FORMATS } from '../../runtime/typed/formats.js';
 import { compileExpression } from '../model/pattern.js';
-import type { Rules } from '../model/types.js';
+import type { ListModel, Rules } from '../model/types.js';
 import { plural } from '../text.js';
 
 export const BOUNDS = ['minLength', 'maxLength', 'minimum', 'maximum', 'minItems', 'maxItems'] as const;
@@ -80,4 +80,9 @@ function breaks(value: Constrained, constraint: Constraint): boolean {
 /** What is wrong with a value known at generation (an option or a default), if anything. */
 export function ruleFault(value: Constrained, rules: Rules): string | undefined {
   return constraintsOf(rules).find((constraint) => breaks(value, constraint))?.message;
+}
+
+export function lengthRulesOf(type: ListModel): Rules {
+  if (type.kind === 'array') return type.rules;
+  return { minItems: type.required, maxItems: type.rest ? undefined : type.items.length };
 }

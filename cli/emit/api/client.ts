@@ -1,18 +1,27 @@
 import type { AppModel, Input } from '../../model/app.js';
 import { formatPattern } from '../../model/pattern.js';
 import { propertiesOf } from '../../types/parts.js';
-import { docComment, enclose, type Line, propertyKey, quote, render } from '../code.js';
-import type { SourceModule } from '../source-module.js';
+import type { Catalog } from '../names/catalog.js';
+import { pascalCase } from '../names/identifiers.js';
+import type { TypeTitles } from '../names/type-titles.js';
+import { array, call, field, literal, member, named, object, token, UNDEFINED } from '../syntax/expressions.js';
+import type { Method, Parameter, TypeNode } from '../syntax/nodes.js';
+import { printDeclarations } from '../syntax/print.js';
+import { evaluate, returns } from '../syntax/statements.js';
+import { quote } from '../syntax/text.js';
+import { generic, intersectionType, objectType, typeMember, UNKNOWN, unionType } from '../syntax/type-nodes.js';
 import { renderTemplate } from '../templates.js';
-import type { Catalog } from '../typed/catalog.js';
+import { ClientTypes } from './client-types.js';
 import { isRequired } from './json-schema.js';
 import { jwtOption, type Operation } from './operations.js';
 import { parametersType, pathCode, pathHelpers } from './path-code.js';
 import { hasDates, Revivers } from './revivers.js';
-import { objectType, TypeText } from './type-text.js';
 
 // fetch refuses to send these.
 const UNSENDABLE = ['CONNECT', 'TRACE', 'WS'];
+const CALL = named('call');
+const OPTIONS = named('options');
+const SEND = named('send');
 
 function encodingOf({ bodies, hasFiles, mediaTypes }: Operation): string | undefined {
   if (bodies.length === 0) return undefined;
@@ -22,78 +31,89 @@ function encodingOf({ bodies, hasFiles, mediaTypes }: Operation): string | undef
     : 'json';
 }
 
-function methodOf(operation: Operation, types: TypeText, revivers: Revivers): Line[] {
-  const { id, method, route, parameters, queries, bodies, documentation } = operation;
-  const allOf = (inputs: readonly Input[]): string =>
-    [...new Set(inputs.map(({ type }) => (inputs.length > 1 ? types.operand(type, 'in') : types.of(type, 'in'))))].join(
-      ' & ',
-    );
+/** The one parameter of a method, which holds all its inputs. */
+function parameterOf({ method, parameters, queries, bodies }: Operation, types: ClientTypes): Parameter {
+  const allOf = (inputs: readonly Input[]): TypeNode =>
+    intersectionType(...inputs.map(({ type }) => types.of(type, 'in')));
   const needsQuery = queries.some(
     ({ type, optional }) => !optional && propertiesOf(type).some((property) => isRequired(property, 'in')),
   );
   const needsBody = bodies.some(({ optional }) => !optional);
+  const mayHaveBody = bodies.length > 0 || (method !== 'GET' && method !== 'HEAD');
   const members = [
-    ...(parameters.length > 0 ? [`params: ${parametersType(parameters)}`] : []),
-    ...(queries.length > 0 ? [`query${needsQuery ? '' : '?'}: ${allOf(queries)}`] : ['query?: object']),
-    ...(bodies.length > 0 ? [`body${needsBody ? '' : '?'}: ${allOf(bodies)}`] : []),
-    ...(bodies.length === 0 && method !== 'GET' && method !== 'HEAD' ? ['body?: unknown'] : []),
+    ...(parameters.length > 0 ? [typeMember('params', parametersType(parameters))] : []),
+    typeMember('query', queries.length > 0 ? allOf(queries) : token('object'), !needsQuery),
+    ...(mayHaveBody ? [typeMember('body', bodies.length > 0 ? allOf(bodies) : UNKNOWN, !needsBody)] : []),
   ];
-  const isOptional = parameters.length === 0 && !needsQuery && !needsBody;
+  return {
+    name: CALL.name,
+    type: intersectionType(named('CallOptions'), objectType(members)),
+    initial: parameters.length === 0 && !needsQuery && !needsBody ? object([]) : undefined,
+  };
+}
 
+function methodOf(operation: Operation, types: ClientTypes, revivers: Revivers): Method {
+  const { id, method, route, parameters, documentation } = operation;
   const sends = method === 'HEAD' ? undefined : operation.sends;
   const result =
-    sends === undefined
-      ? 'unknown'
-      : types.of(sends, 'out') + (documentation.statuses.includes(204) ? ' | undefined' : '');
+    sends && unionType(types.of(sends, 'out'), ...(documentation.statuses.includes(204) ? [UNDEFINED] : []));
   const encoding = encodingOf(operation);
   const how = [
-    ...(encoding === undefined ? [] : [`encoding: ${quote(encoding)}`]),
-    ...(sends !== undefined && hasDates(sends) ? [`revive: ${revivers.functionFor(sends)}`] : []),
+    ...(encoding === undefined ? [] : [field('encoding', literal(encoding))]),
+    ...(sends && hasDates(sends) ? [field('revive', revivers.functionFor(sends, pascalCase(id, 'response')))] : []),
   ];
-  const call = [
-    quote(method),
-    pathCode(route.segments, parameters, 'call.params'),
-    'call',
-    ...(how.length > 0 ? [enclose('{', how)] : []),
-  ];
+  const path = pathCode(route.segments, parameters, member(CALL, 'params'));
   const doc = [
     documentation.description,
     `${method} ${formatPattern(route.segments)}`,
     documentation.deprecated && '@deprecated',
   ];
-  return [
-    `${docComment(doc.filter(Boolean).join('\n\n'))}async ${propertyKey(id)}(call: CallOptions & ${objectType(members)}${isOptional ? ' = {}' : ''}): Promise<${result}> {`,
-    [`return send(options, ${call.join(', ')});`],
-    '},',
-  ];
+  return {
+    kind: 'method',
+    name: id,
+    doc: doc.filter(Boolean).join('\n\n'),
+    isAsync: true,
+    parameters: [parameterOf(operation, types)],
+    returns: generic(named('Promise'), result ?? UNKNOWN),
+    body: [returns(call(SEND, OPTIONS, literal(method), path, CALL, ...(how.length > 0 ? [object(how)] : [])))],
+  };
 }
 
 /** The text of client.ts. */
 export function emitClient(
   model: AppModel,
   catalog: Catalog,
+  titles: TypeTitles,
   operations: readonly Operation[],
-  file: SourceModule,
 ): string {
-  const types = new TypeText(catalog);
-  const revivers = new Revivers(file, catalog);
+  const types = new ClientTypes(catalog);
+  const revivers = new Revivers(model, titles);
   const methods = operations
     .filter(({ method }) => !UNSENDABLE.includes(method))
     .map((operation) => methodOf(operation, types, revivers));
-  const body =
-    methods.length === 0
-      ? ['void [options, send];', 'return {};']
-      : ['return {', ...methods.flatMap((lines, index) => (index > 0 ? ['', lines] : [lines])), '};'];
-  types.declareIn(file);
-  file.addFunction({
-    name: 'createClient',
-    doc: 'Makes a client with a method for each route.',
-    isExported: true,
-    parameters: [{ name: 'options', type: 'ClientOptions' }],
-    body,
-  });
-  file.addType({ name: 'Client', type: 'ReturnType<typeof createClient>', isExported: true });
-  revivers.declare();
+  const markAsUsed = evaluate({ kind: 'prefix', operator: 'void ', operand: array([OPTIONS, SEND]) });
+  const body = printDeclarations([
+    ...types.declarations,
+    {
+      kind: 'function',
+      name: 'createClient',
+      doc: 'Makes a client with a method for each route.',
+      isExported: true,
+      parameters: [{ name: OPTIONS.name, type: named('ClientOptions') }],
+      body: [...(methods.length === 0 ? [markAsUsed] : []), returns(object(methods, true))],
+    },
+    {
+      kind: 'alias',
+      name: 'Client',
+      type: generic(named('ReturnType'), { kind: 'typeQuery', of: named('createClient') }),
+      isExported: true,
+    },
+    ...revivers.declarations,
+  ]);
   const scheme = quote(jwtOption(model, 'scheme') ?? 'Bearer');
-  return renderTemplate('generated/client.ts', { body: file.printBody(), scheme, ...pathHelpers(render(body)) });
+  return renderTemplate('generated/client.ts', {
+    body,
+    scheme,
+    ...pathHelpers(methods.flatMap((method) => method.body)),
+  });
 }

@@ -1,8 +1,10 @@
-import { jsonCode } from '../code.js';
-import type { SourceModule } from '../source-module.js';
+import type { AppModel } from '../../model/app.js';
+import { printModule } from '../source-module.js';
+import { json } from '../syntax/expressions.js';
+import { constant } from '../syntax/statements.js';
 
 /** The OpenAPI document as a module, which every bundler and runner can import. */
-export function emitDescription(openApiJson: string, file: SourceModule): string {
-  file.addConstant({ name: 'openApiDocument', isExported: true, value: jsonCode(JSON.parse(openApiJson)) });
-  return file.print('The OpenAPI document, for the options that ask for it.');
+export function emitDescription(model: AppModel, openApiJson: string): string | undefined {
+  const document = constant('openApiDocument', json(JSON.parse(openApiJson)), { isExported: true });
+  return printModule(model, 'The OpenAPI document, for the options that ask for it.', [document]);
 }

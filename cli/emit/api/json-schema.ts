@@ -1,6 +1,6 @@
 import type { Definition, ObjectModel, Property, TypeModel } from '../../model/types.js';
 import { groupedMembers, literalsOf } from '../../types/unions.js';
-import type { Direction } from '../typed/catalog.js';
+import type { Direction } from '../names/catalog.js';
 
 export type Schema = Record<string, unknown>;
 

@@ -5,7 +5,7 @@ import { constraintExpression, type Segment } from '../../model/pattern.js';
 import type { Property } from '../../model/types.js';
 import { groupBy, sortedBy } from '../../text.js';
 import { alternativesOf, propertiesOf, resolved } from '../../types/parts.js';
-import type { Catalog } from '../typed/catalog.js';
+import type { Catalog } from '../names/catalog.js';
 import { combineSchemas, isRequired, type Schema, SchemaWriter } from './json-schema.js';
 import { jwtOption, type Operation } from './operations.js';
 

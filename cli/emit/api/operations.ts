@@ -4,8 +4,8 @@ import { capturesOf } from '../../model/pattern.js';
 import { leavesOf } from '../../model/references.js';
 import type { Property, TypeModel } from '../../model/types.js';
 import { contains, propertiesOf } from '../../types/parts.js';
-import { Identifiers, pascalCase } from '../identifiers.js';
-import { operationName } from '../names.js';
+import { Identifiers, pascalCase } from '../names/identifiers.js';
+import { operationName } from '../names/level-names.js';
 
 const METHODS_OF_ANY = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 

@@ -1,19 +1,22 @@
 import type { AppModel } from '../../model/app.js';
 import { splitUrlTemplate } from '../../routing/url-template.js';
 import { sortedBy } from '../../text.js';
-import { access, propertyKey, quote, templateText } from '../code.js';
+import { arrow, call, member, named, UNDEFINED } from '../syntax/expressions.js';
+import type { Expression } from '../syntax/nodes.js';
+import { printDeclarations, printEntries } from '../syntax/print.js';
+import { objectType, typeMember } from '../syntax/type-nodes.js';
 import { renderTemplate } from '../templates.js';
 import { type PathParameter, pathParametersOf } from './operations.js';
-import { parametersType, pathCode, pathHelpers } from './path-code.js';
+import { parametersType, pathCode, pathHelpers, SEGMENT, textOrTemplate } from './path-code.js';
 
-function externalUrl(template: string): { parameters: PathParameter[]; code: string } {
+const PARAMS = named('params');
+
+function externalUrl(template: string): { parameters: PathParameter[]; code: Expression } {
   const pieces = splitUrlTemplate(template);
   const names = new Set(pieces.filter((_, index) => index % 2 === 1));
-  const text = pieces
-    .map((piece, index) => (index % 2 === 0 ? templateText(piece) : `\${segment(${access('params', piece)})}`))
-    .join('');
+  const parts = pieces.map((piece, index) => (index % 2 === 0 ? piece : call(SEGMENT, member(PARAMS, piece))));
   const parameters = [...names].map((name) => ({ name, constraint: undefined, declared: [] }));
-  return { parameters, code: names.size === 0 ? quote(template) : `\`${text}\`` };
+  return { parameters, code: textOrTemplate(parts) };
 }
 
 /** The text of urls.ts. */
@@ -21,13 +24,20 @@ export function emitUrls(model: AppModel): string {
   const own = model.config.routes.flatMap((route) => {
     if (route.name === undefined) return [];
     const parameters = pathParametersOf(model, route);
-    return [{ name: route.name.text, parameters, code: pathCode(route.segments, parameters, 'params') }];
+    return [{ name: route.name.text, parameters, code: pathCode(route.segments, parameters, PARAMS) }];
   });
   const external = model.config.urls.map(({ name, template }) => ({ name: name.text, ...externalUrl(template.text) }));
-  const urls = sortedBy([...own, ...external], ({ name }) => name).map(({ name, parameters, code }) => ({
-    key: propertyKey(name),
-    type: parameters.length === 0 ? 'undefined' : parametersType(parameters).replaceAll('\n', '\n  '),
-    builder: `(${parameters.length === 0 ? '' : 'params'}) => ${code}`,
-  }));
-  return renderTemplate('generated/urls.ts', { urls, ...pathHelpers(urls.map(({ builder }) => builder).join()) });
+  const urls = sortedBy([...own, ...external], ({ name }) => name);
+  const members = urls.map(({ name, parameters }) =>
+    typeMember(name, parameters.length === 0 ? UNDEFINED : parametersType(parameters)),
+  );
+  return renderTemplate('generated/urls.ts', {
+    params: printDeclarations([
+      { kind: 'interface', name: 'UrlParams', isExported: true, type: objectType(members, true) },
+    ]),
+    builders: printEntries(
+      urls.map(({ name, parameters, code }) => [name, arrow(parameters.length === 0 ? [] : [PARAMS.name], code)]),
+    ),
+    ...pathHelpers(urls.map(({ code }) => code)),
+  });
 }

@@ -1,164 +1,194 @@
-import type { ObjectModel, TypeModel } from '../../model/types.js';
+import type { AppModel } from '../../model/app.js';
+import type { ListModel, ObjectModel, TypeModel } from '../../model/types.js';
 import { alternativesOf, resolved } from '../../types/parts.js';
 import { discriminate, groupedMembers, literalsOf, unionOrOnly, withoutNull } from '../../types/unions.js';
-import { enclose, type Line, literal, quote, templateText, when } from '../code.js';
-import { pascalCase } from '../identifiers.js';
-import type { SourceModule } from '../source-module.js';
-import type { Catalog } from './catalog.js';
-import { TypeFunctions } from './type-functions.js';
+import { runtime } from '../imports.js';
+import { pascalCase } from '../names/identifiers.js';
+import type { TypeTitles } from '../names/type-titles.js';
+import { printModule } from '../source-module.js';
+import {
+  array,
+  arrow,
+  binary,
+  call,
+  callMethod,
+  conditional,
+  element,
+  isOfType,
+  literal,
+  NULL,
+  named,
+  template,
+  UNDEFINED,
+} from '../syntax/expressions.js';
+import type { Callable, Expression, Statement } from '../syntax/nodes.js';
+import { constant, evaluate, forIndex, forOf, returns, switchOn, when } from '../syntax/statements.js';
+import { STRING, UNKNOWN } from '../syntax/type-nodes.js';
+import { TypeFunctions, VALUE } from './type-functions.js';
+
+const FIELDS = named('fields');
+const ITEMS = named('items');
+const JSON_TEXT = named('json');
+const NAME = named('name');
+const INDEX = named('index');
 
 /** The test by which a union's value is known to be of a kind, for the kinds that need no trial. */
-const KIND_TESTS: Partial<Record<TypeModel['kind'], string>> = {
-  string: "typeof value === 'string'",
-  number: "typeof value === 'number'",
-  boolean: "typeof value === 'boolean'",
-  date: 'value instanceof Date',
-  null: 'value === null',
+const KIND_TESTS: Partial<Record<TypeModel['kind'], Expression>> = {
+  string: isOfType(VALUE, 'string'),
+  number: isOfType(VALUE, 'number'),
+  boolean: isOfType(VALUE, 'boolean'),
+  date: binary(VALUE, 'instanceof', named('Date')),
+  null: binary(VALUE, '===', NULL),
 };
+
+function begin(value: Expression): Statement {
+  return { kind: 'variable', keyword: 'let', binding: JSON_TEXT.name, value };
+}
+
+function append(value: Expression): Statement {
+  return evaluate(binary(JSON_TEXT, '+=', value));
+}
 
 /** Writes serializers.ts: for each type, a function that writes the JSON of what is declared and nothing else. */
 export class Serializers extends TypeFunctions {
-  constructor(file: SourceModule, catalog: Catalog) {
-    super('serialize', file, catalog);
+  constructor(model: AppModel, titles: TypeTitles) {
+    super('serialize', model, titles);
   }
 
   print(): string | undefined {
-    if (this.functions.length === 0) return undefined;
-    this.addConstants();
-    for (const declaration of this.functions) {
-      this.file.addFunction({ ...declaration, parameters: [{ name: 'value', type: 'unknown' }], returnType: 'string' });
-    }
-    return this.file.print(
-      'Each function writes the JSON of one type. What the type does not declare does not go out.',
-    );
+    const purpose = 'Each function writes the JSON of one type. What the type does not declare does not go out.';
+    return printModule(this.model, purpose, this.declarations);
   }
 
-  protected override bodyOf(type: TypeModel, title: string): Line[] {
+  protected override signatureOf(): Pick<Callable, 'parameters' | 'returns' | 'isExported'> {
+    return { isExported: true, parameters: [{ name: VALUE.name, type: UNKNOWN }], returns: STRING };
+  }
+
+  protected override bodyOf(type: TypeModel, title: string): Statement[] {
     if (type.kind === 'object') return this.#object(type, title);
-    if (type.kind === 'array' || type.kind === 'tuple') return this.#array(type, title);
+    if (type.kind === 'array' || type.kind === 'tuple') return this.#list(type, title);
     if (type.kind === 'union' && literalsOf(type) === undefined && withoutNull(type) === undefined) {
       return this.#union(type, title);
     }
-    return [`return ${this.#expression(type, 'value', title)};`];
+    return [returns(this.#expression(type, VALUE, title))];
   }
 
   /** The JSON of a value. `at` names it if it turns out not to fit. */
-  #expression(type: TypeModel, value: string, at: string): string {
+  #expression(type: TypeModel, value: Expression, at: string): Expression {
     const present = withoutNull(type);
     if (present !== undefined) {
-      return `${this.file.use('isPresent')}(${value}) ? ${this.#expression(present, value, at)} : 'null'`;
+      return conditional(call(runtime('isPresent'), value), this.#expression(present, value, at), literal('null'));
     }
     const literals = type.kind === 'ref' ? undefined : literalsOf(type);
-    if (literals !== undefined) {
-      return `${this.file.use('writeOneOf')}(${value}, ${quote(at)}, ${this.choices(literals, at)})`;
-    }
-    if (type.kind === 'unknown') return `${this.file.use('writeUnknown')}(${value})`;
+    if (literals !== undefined) return call(runtime('writeOneOf'), value, literal(at), this.choices(literals, at));
+    if (type.kind === 'unknown') return call(runtime('writeUnknown'), value);
     if (type.kind === 'toJSON') {
-      return `${this.functionFor(type.result)}(${this.file.use('callToJson')}(${value}, ${quote(at)}))`;
+      return call(
+        this.functionFor(type.result, pascalCase(at, 'json')),
+        call(runtime('callToJson'), value, literal(at)),
+      );
     }
-    if (type.kind in KIND_TESTS) return `${this.file.use(`write${pascalCase(type.kind)}`)}(${value}, ${quote(at)})`;
-    return `${this.functionFor(type)}(${value})`;
+    if (type.kind in KIND_TESTS) return call(runtime(`write${pascalCase(type.kind)}`), value, literal(at));
+    return call(this.functionFor(type, pascalCase(at)), value);
   }
 
-  #object({ properties, extra }: ObjectModel, title: string): Line[] {
-    const check = `${this.file.use('asObject')}(value, ${quote(title)})`;
-    if (properties.length === 0 && extra === undefined) return [`${check};`, "return '{}';"];
+  #object({ properties, extra }: ObjectModel, title: string): Statement[] {
+    const check = call(runtime('asObject'), VALUE, literal(title));
+    if (properties.length === 0 && extra === undefined) return [evaluate(check), returns(literal('{}'))];
     // If the first property may be absent, each gets a comma and the first comma is cut off at the end.
     const opensForCertain = properties[0]?.optional === false;
     const isSingle = opensForCertain && properties.length === 1 && extra === undefined;
     // A string's quotes go with the text around it: each piece less is a join saved, and joins are most of the cost.
     let owedQuote = '';
-    const lines = properties.flatMap(({ name, type, optional }, index): Line[] => {
-      const value = this.field('fields', name);
+    const statements = properties.map(({ name, type, optional }, index): Statement => {
+      const value = this.field(FIELDS, name);
       const at = `${title}.${name}`;
       const lead = owedQuote;
       const isText = type.kind === 'string';
       const isFollowed = properties[index + 1]?.optional === false || (index === properties.length - 1 && !extra);
       owedQuote = isText && !optional && isFollowed && !isSingle ? '"' : '';
       const written = isText
-        ? `"\${${this.file.use('escapeString')}(${value}, ${quote(at)})}${owedQuote === '' ? '"' : ''}`
-        : `\${${this.#expression(type, value, at)}}`;
-      const json = templateText(`${JSON.stringify(name)}:`) + written;
-      if (isSingle) return [`return \`{${json}}\`;`];
-      if (index === 0 && opensForCertain) return [`let json = \`{${json}\`;`];
-      if (!optional) return [`json += \`${lead},${json}\`;`];
+        ? ['"', call(runtime('escapeString'), value, literal(at)), owedQuote === '' ? '"' : '']
+        : [this.#expression(type, value, at)];
+      const pair = [`${JSON.stringify(name)}:`, ...written];
+      if (isSingle) return returns(template('{', ...pair, '}'));
+      if (index === 0 && opensForCertain) return begin(template('{', ...pair));
+      if (!optional) return append(template(lead, ',', ...pair));
       const mayBeNull = alternativesOf(type).some(({ kind }) => kind === 'null' || kind === 'unknown');
-      return when(mayBeNull ? `${value} !== undefined` : `${this.file.use('isPresent')}(${value})`, [
-        `json += \`,${json}\`;`,
-      ]);
+      const isThere = mayBeNull ? binary(value, '!==', UNDEFINED) : call(runtime('isPresent'), value);
+      return when(isThere, append(template(',', ...pair)));
     });
-    if (isSingle) return [`const fields = ${check};`, ...lines];
+    if (isSingle) return [constant(FIELDS.name, check), ...statements];
     if (extra !== undefined) {
-      const keys = this.otherKeys(
-        'fields',
-        properties.map(({ name }) => name),
-        extra.keyPattern,
-        title,
-      );
-      const entry = `json += \`,\${JSON.stringify(name)}:\${${this.#expression(extra.value, 'fields[name]', `a value of ${title}`)}}\`;`;
-      lines.push(`for (const name of ${keys}) {`, when('fields[name] !== undefined', [entry]), '}');
+      const declared = properties.map(({ name }) => name);
+      const value = element(FIELDS, NAME);
+      const key = callMethod(named('JSON'), 'stringify', NAME);
+      const entry = append(template(',', key, ':', this.#expression(extra.value, value, `${title}[key]`)));
+      const keys = this.otherKeys(FIELDS, declared, extra.keyPattern, title);
+      statements.push(forOf(NAME.name, keys, when(binary(value, '!==', UNDEFINED), entry)));
     }
+    const opening = opensForCertain ? [JSON_TEXT] : ['{', callMethod(JSON_TEXT, 'slice', literal(1))];
     return [
-      `const fields = ${check};`,
-      ...(opensForCertain ? [] : ["let json = '';"]),
-      ...lines,
-      opensForCertain ? `return \`\${json}${owedQuote}}\`;` : `return \`{\${json.slice(1)}${owedQuote}}\`;`,
+      constant(FIELDS.name, check),
+      ...(opensForCertain ? [] : [begin(literal(''))]),
+      ...statements,
+      returns(template(...opening, owedQuote, '}')),
     ];
   }
 
-  #array(type: Extract<TypeModel, { kind: 'array' | 'tuple' }>, title: string): Line[] {
-    const rest = type.kind === 'tuple' ? type.rest : type.item;
-    const fixed = type.kind === 'tuple' ? type.items : [];
-    const check = `${this.file.use('asArray')}(value, ${quote(title)})`;
-    if (fixed.length === 0 && rest === undefined) return [`${check};`, "return '[]';"];
-    const leading = fixed.flatMap((item, index) => {
-      const json = this.#expression(item, `items[${index}]`, `${title}[${index}]`);
-      const line = index === 0 ? `json += ${json};` : `json += \`,\${${json}}\`;`;
-      return type.kind === 'tuple' && index < type.required ? [line] : when(`items[${index}] !== undefined`, [line]);
+  #list(type: ListModel, title: string): Statement[] {
+    const [fixed, rest] = type.kind === 'tuple' ? [type.items, type.rest] : [[], type.item];
+    const check = call(runtime('asArray'), VALUE, literal(title));
+    if (fixed.length === 0 && rest === undefined) return [evaluate(check), returns(literal('[]'))];
+    const leading = fixed.map((item, index) => {
+      const value = element(ITEMS, literal(index));
+      const written = this.#expression(item, value, `${title}[${index}]`);
+      const statement = append(index === 0 ? written : template(',', written));
+      return type.kind === 'tuple' && index < type.required
+        ? statement
+        : when(binary(value, '!==', UNDEFINED), statement);
     });
     const each = rest && [
-      "if (index > 0) json += ',';",
-      `json += ${this.#expression(rest, 'items[index]', `an item of ${title}`)};`,
+      when(binary(INDEX, '>', literal(0)), append(literal(','))),
+      append(this.#expression(rest, element(ITEMS, INDEX), `${title}[item]`)),
     ];
     return [
-      `const items = ${check};`,
-      "let json = '[';",
+      constant(ITEMS.name, check),
+      begin(literal('[')),
       ...leading,
-      ...(each ? [`for (let index = ${fixed.length}; index < items.length; index++) {`, each, '}'] : []),
-      `return \`\${json}]\`;`,
+      ...(each ? [forIndex(fixed.length, ITEMS, ...each)] : []),
+      returns(template(JSON_TEXT, ']')),
     ];
   }
 
-  #union(type: TypeModel, title: string): Line[] {
-    const lines: Line[] = [];
+  #union(type: TypeModel, title: string): Statement[] {
+    const statements: Statement[] = [];
     const structured: TypeModel[] = [];
+    const functionOf = (choice: TypeModel): Expression => this.functionFor(choice, title + pascalCase(choice.kind));
     for (const choice of groupedMembers(type)) {
       const literals = literalsOf(choice);
       const test = literals
-        ? `${this.choices(literals, title)}.some((choice) => choice === value)`
+        ? callMethod(this.choices(literals, title), 'some', arrow(['choice'], binary(named('choice'), '===', VALUE)))
         : KIND_TESTS[resolved(choice).kind];
       if (test === undefined) structured.push(choice);
-      else lines.push(...when(test, [`return ${this.#expression(choice, 'value', title)};`]));
+      else statements.push(when(test, returns(this.#expression(choice, VALUE, title))));
     }
-    const misfit = (): string => `return ${this.file.use('misfit')}(${quote(title)}, 'any member of its union');`;
+    const misfit = returns(call(runtime('misfit'), literal(title), literal('any member of its union')));
     const [only, another] = structured;
-    if (another === undefined) {
-      return [...lines, only === undefined ? misfit() : `return ${this.#expression(only, 'value', title)};`];
-    }
+    if (another === undefined) return [...statements, only ? returns(call(functionOf(only), VALUE)) : misfit];
 
     const discriminated = discriminate(unionOrOnly(structured));
     if (discriminated === undefined) {
-      const members = enclose(
-        '[',
-        structured.map((choice) => this.functionFor(choice)),
-      );
-      return [...lines, `return ${this.file.use('writeUnion')}(value, ${quote(title)}, ${members});`];
+      return [
+        ...statements,
+        returns(call(runtime('writeUnion'), VALUE, literal(title), array(structured.map(functionOf)))),
+      ];
     }
-    const arms = discriminated.cases.flatMap(({ values, type: choice }): Line[] => [
-      ...values.map((value) => `case ${literal(value)}:`),
-      [`return ${this.functionFor(choice)}(value);`],
-    ]);
-    const tag = this.field(`${this.file.use('asObject')}(value, ${quote(title)})`, discriminated.tag);
-    return [...lines, `switch (${tag}) {`, [...arms, 'default:', [misfit()]], '}'];
+    const arms = discriminated.cases.map(({ values, type: choice }) => ({
+      labels: values.map(literal),
+      body: [returns(call(functionOf(choice), VALUE))],
+    }));
+    const tag = this.field(call(runtime('asObject'), VALUE, literal(title)), discriminated.tag);
+    return [...statements, switchOn(tag, [...arms, { labels: [], body: [misfit] }])];
   }
 }

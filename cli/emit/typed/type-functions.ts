@@ -1,98 +1,112 @@
+import type { AppModel } from '../../model/app.js';
 import { compileExpression } from '../../model/pattern.js';
 import type { Literal, TypeModel } from '../../model/types.js';
 import { sortedBy } from '../../text.js';
-import { enclose, type Line, literal, member, quote, regexLiteral } from '../code.js';
-import { constantCase, Identifiers, pascalCase } from '../identifiers.js';
-import type { SourceModule } from '../source-module.js';
-import type { Catalog } from './catalog.js';
+import { Constants } from '../constants.js';
+import { runtime } from '../imports.js';
+import { capitalised, digestOf, Identifiers, shortened } from '../names/identifiers.js';
+import type { TypeTitles } from '../names/type-titles.js';
+import {
+  array,
+  call,
+  callMethod,
+  cast,
+  element,
+  field,
+  literal,
+  member,
+  named,
+  object,
+  regex,
+  token,
+} from '../syntax/expressions.js';
+import type { Callable, Expression, Name, Statement } from '../syntax/nodes.js';
+import { assign, evaluate } from '../syntax/statements.js';
 
-export interface TypeFunction {
+export const VALUE = named('value');
+
+interface TypeFunction {
   readonly name: string;
-  readonly body: readonly Line[];
-  readonly isExported: boolean;
+  body: readonly Statement[];
 }
 
 /** One generated function for each type that needs one, such as its validator. */
 export abstract class TypeFunctions {
-  protected readonly file: SourceModule;
-  protected readonly catalog: Catalog;
+  protected readonly model: AppModel;
+  protected readonly titles: TypeTitles;
   readonly #verb: string;
   readonly #identifiers = new Identifiers();
-  readonly #functions = new Map<string, { name: string; body: readonly Line[]; isExported: boolean }>();
-  readonly #constants = new Map<string, string>();
+  readonly #functions = new Map<string, TypeFunction>();
+  protected readonly constants = new Constants(this.#identifiers);
 
-  constructor(verb: string, file: SourceModule, catalog: Catalog) {
+  constructor(verb: string, model: AppModel, titles: TypeTitles) {
     this.#verb = verb;
-    this.file = file;
-    this.catalog = catalog;
+    this.model = model;
+    this.titles = titles;
   }
 
-  /** `title` is the type's name, for messages and for naming constants. */
-  protected abstract bodyOf(type: TypeModel, title: string): Line[];
+  /** `title` is the type's name, for messages and for naming its parts. */
+  protected abstract bodyOf(type: TypeModel, title: string): Statement[];
 
-  /** The name of a type's function, which is written on first demand. */
-  functionFor(type: TypeModel, isExported = false): string {
-    const key = this.catalog.keyOf(type);
+  protected abstract signatureOf(body: readonly Statement[]): Pick<Callable, 'parameters' | 'returns' | 'isExported'>;
+
+  /** A type's function, which is written on first demand. `holder` names it if the type has no title of its own. */
+  functionFor(type: TypeModel, holder: string): Name {
+    const title = this.titles.titleOf(type) ?? holder;
+    const key = `${title} ${this.titles.keyOf(type)}`;
     let entry = this.#functions.get(key);
     if (entry === undefined) {
-      const title = this.catalog.describe(type);
-      entry = { name: this.#identifiers.claim(this.#verb + pascalCase(title)), body: [], isExported };
+      const wish = shortened(this.#verb + capitalised(title));
+      entry = { name: this.#identifiers.claim(wish, wish + digestOf(key)), body: [] };
       // Entered first, for a recursive type meets itself.
       this.#functions.set(key, entry);
       entry.body = this.bodyOf(type.kind === 'ref' ? type.definition.type : type, title);
     }
-    entry.isExported ||= isExported;
-    return entry.name;
+    return named(entry.name);
   }
 
   /** Sorted by name, so that a new type moves no other. */
-  protected get functions(): TypeFunction[] {
-    return sortedBy(this.#functions.values(), ({ name }) => name);
+  get declarations(): Statement[] {
+    const functions = sortedBy(this.#functions.values(), ({ name }) => name).map(
+      ({ name, body }): Statement => ({ kind: 'function', name, body, ...this.signatureOf(body) }),
+    );
+    return [...this.constants.declarations, ...functions];
   }
 
-  protected constant(value: string, title: string, noun: string): string {
-    const name = this.#constants.get(value) ?? this.#identifiers.claim(constantCase(title, noun));
-    this.#constants.set(value, name);
-    return name;
+  protected choices(values: readonly Literal[], title: string): Name {
+    return this.constants.add(cast(array(values.map(literal)), token('const')), title, 'values');
   }
 
-  protected choices(values: readonly Literal[], title: string): string {
-    return this.constant(`${enclose('[', values.map(literal))} as const`, title, 'values');
+  protected pattern(source: string, title: string): Name {
+    return this.constants.add(regex(compileExpression(source)), title, 'pattern');
   }
 
-  protected pattern(source: string, title: string): string {
-    return this.constant(regexLiteral(compileExpression(source)), title, 'pattern');
-  }
-
-  protected addConstants(): void {
-    for (const [value, name] of sortedBy(this.#constants, ([, constant]) => constant)) {
-      this.file.addConstant({ name, value });
-    }
+  /** An entry of a record, in the notation that the project's tsconfig allows. */
+  protected entry(record: Expression, name: string): Expression {
+    return this.model.bracketsOnRecords ? element(record, literal(name)) : member(record, name);
   }
 
   /** Reads a property, but never one that every object inherits. */
-  protected field(object: string, name: string): string {
-    return name in Object.prototype
-      ? `${this.file.use('own')}(${object}, ${quote(name)})`
-      : this.file.entry(object, name);
+  protected field(record: Expression, name: string): Expression {
+    return name in Object.prototype ? call(runtime('own'), record, literal(name)) : this.entry(record, name);
   }
 
   /** Sets a property. TypeScript gives an inherited name, such as `toString`, the type of what is inherited. */
-  protected assignment(object: string, name: string, value: string): string {
+  protected assignment(record: Expression, name: string, value: Expression): Statement {
     return name in Object.prototype
-      ? `Object.assign(${object}, { ${member(name, value)} });`
-      : `${this.file.entry(object, name)} = ${value};`;
+      ? evaluate(callMethod(named('Object'), 'assign', record, object([field(name, value)])))
+      : assign(this.entry(record, name), value);
   }
 
   /** The keys that an index signature covers. */
   protected otherKeys(
-    object: string,
+    record: Expression,
     declared: readonly string[],
     keyPattern: string | undefined,
     title: string,
-  ): string {
+  ): Expression {
     const pattern = keyPattern === undefined ? [] : [this.pattern(keyPattern, `${title} key`)];
-    const skipped = declared.length > 0 || pattern.length > 0 ? [`[${declared.map(quote).join(', ')}]`] : [];
-    return `${this.file.use('otherKeys')}(${[object, ...skipped, ...pattern].join(', ')})`;
+    const skipped = declared.length > 0 || pattern.length > 0 ? [array(declared.map(literal))] : [];
+    return call(runtime('otherKeys'), record, ...skipped, ...pattern);
   }
 }

@@ -1,22 +1,53 @@
-import { FORMATS } from '../../../runtime/typed/formats.js';
-import type { ObjectModel, Property, Rules, TypeModel } from '../../model/types.js';
-import { plural } from '../../text.js';
-import { ruleFault } from '../../types/constraints.js';
+import type { AppModel } from '../../model/app.js';
+import type { ListModel, ObjectModel, Property, TypeModel } from '../../model/types.js';
+import { constraintsOf, lengthRulesOf, ruleFault } from '../../types/constraints.js';
 import { describeType } from '../../types/describe.js';
 import { alternativesOf, resolved } from '../../types/parts.js';
 import { discriminate, groupedMembers, literalsOf, withoutNull } from '../../types/unions.js';
-import { enclose, jsonCode, type Line, literal, member, quote, usedParameters, when } from '../code.js';
-import { camelCase, Identifiers, pascalCase } from '../identifiers.js';
-import type { SourceModule } from '../source-module.js';
-import type { Catalog } from './catalog.js';
-import { TypeFunctions } from './type-functions.js';
+import { runtimeType } from '../imports.js';
+import { camelCase, Identifiers, pascalCase } from '../names/identifiers.js';
+import type { TypeTitles } from '../names/type-titles.js';
+import { printModule } from '../source-module.js';
+import {
+  and,
+  array,
+  binary,
+  call,
+  callMethod,
+  conditional,
+  element,
+  field,
+  isOfType,
+  json,
+  literal,
+  member,
+  NULL,
+  named,
+  object,
+  prose,
+  UNDEFINED,
+} from '../syntax/expressions.js';
+import type { Callable, Expression, Name, Statement } from '../syntax/nodes.js';
+import { assign, constant, evaluate, forIndex, forOf, returns, switchOn, when } from '../syntax/statements.js';
+import { arrayType, UNKNOWN } from '../syntax/type-nodes.js';
+import { usedParameters } from '../syntax/usage.js';
+import { breachOf, CHECK, TEST_NAMES } from './constraint-tests.js';
+import { TypeFunctions, VALUE } from './type-functions.js';
 
-const LOCALS = 'value key check input output name index item own otherKeys isShorter isLonger'
-  .split(' ')
-  .concat(Object.values(FORMATS).map(({ test }) => test.name));
+const KEY = named('key');
+const INPUT = named('input');
+const OUTPUT = named('output');
+const NAME = named('name');
+const INDEX = named('index');
+const ITEM = named('item');
+const LOCALS = [...'value key check input output name index item own otherKeys'.split(' '), ...TEST_NAMES];
 
-/** A test that a value fails, and what to say then. */
-type Refusal = readonly [test: string, message: string];
+/** A value to check: where it is read from, its key in its parent, and a name for what is made for it. */
+interface Slot {
+  readonly value: Expression;
+  readonly key: Expression;
+  readonly title: string;
+}
 
 function admitsText(type: TypeModel, text: string): boolean {
   return alternativesOf(type)
@@ -27,227 +58,198 @@ function admitsText(type: TypeModel, text: string): boolean {
     });
 }
 
-function itemRefusals(name: string, { minItems, maxItems }: Rules): Refusal[] {
+function enter(method: 'enterObject' | 'enterArray'): Statement[] {
   return [
-    ...(minItems ? [[`${name}.length < ${minItems}`, `must have at least ${plural(minItems, 'item')}`] as const] : []),
-    ...(maxItems === undefined
-      ? []
-      : [[`${name}.length > ${maxItems}`, `must have at most ${plural(maxItems, 'item')}`] as const]),
+    constant(INPUT.name, callMethod(CHECK, method, VALUE, KEY)),
+    when(binary(INPUT, '===', UNDEFINED), returns(UNDEFINED)),
   ];
+}
+
+function leave(output: Expression): Statement {
+  return returns(callMethod(CHECK, 'leave', output));
 }
 
 /** Writes validators.ts: for each type, a function that checks a value and copies out what is declared. */
 export class Validators extends TypeFunctions {
-  constructor(file: SourceModule, catalog: Catalog) {
-    super('validate', file, catalog);
+  constructor(model: AppModel, titles: TypeTitles) {
+    super('validate', model, titles);
   }
 
   print(): string | undefined {
-    if (this.functions.length === 0) return undefined;
-    this.addConstants();
-    for (const { name, body, isExported } of this.functions) {
-      const types = [
-        (): string => 'unknown',
-        (): string => this.file.use('type Key'),
-        (): string => this.file.use('type Check'),
-      ];
-      const parameters = usedParameters(['value', 'key', 'check'], body).map((used, index) => ({
-        name: used,
-        type: types[index]?.(),
-      }));
-      this.file.addFunction({ name, isExported, parameters, returnType: 'unknown', body });
-    }
-    return this.file.print(
-      'Each function checks a value against one type, and copies out only what that type declares.',
-    );
+    const purpose = 'Each function checks a value against one type, and copies out only what that type declares.';
+    return printModule(this.model, purpose, this.declarations);
   }
 
-  protected override bodyOf(type: TypeModel, title: string): Line[] {
+  protected override signatureOf(body: readonly Statement[]): Pick<Callable, 'parameters' | 'returns' | 'isExported'> {
+    const parameters = [
+      { name: VALUE.name, type: UNKNOWN },
+      { name: KEY.name, type: runtimeType('Key') },
+      { name: CHECK.name, type: runtimeType('Check') },
+    ];
+    return { isExported: true, parameters: usedParameters(parameters, body), returns: UNKNOWN };
+  }
+
+  protected override bodyOf(type: TypeModel, title: string): Statement[] {
     if (type.kind === 'object') return this.#object(type, title);
-    if (type.kind === 'array' || type.kind === 'tuple') return this.#array(type, title);
+    if (type.kind === 'array' || type.kind === 'tuple') return this.#list(type, title);
     if (type.kind === 'union' && literalsOf(type) === undefined && withoutNull(type) === undefined) {
       return this.#union(type, title);
     }
-    const code = this.#expression(type, 'value', 'key', title);
-    const rules = this.#rules(type, 'output', 'key', title);
-    return rules.length === 0 ? [`return ${code};`] : [`const output = ${code};`, ...rules, 'return output;'];
+    return this.#store(type, { value: VALUE, key: KEY, title }, OUTPUT, returns);
   }
 
-  /** The checked value. The constraints of a string or a number are left to `#rules`. */
-  #expression(type: TypeModel, value: string, key: string, title: string): string {
+  /** The checked value. The constraints of a string or a number are left to `#constraints`. */
+  #expression(type: TypeModel, slot: Slot): Expression {
+    const { value, key, title } = slot;
     const present = withoutNull(type);
     if (present !== undefined) {
-      const isNull =
-        admitsText(present, 'null') || admitsText(present, '') ? `${value} === null` : `check.isNull(${value})`;
-      return `${isNull} ? null : ${this.#expression(present, value, key, title)}`;
+      const takesSuchText = admitsText(present, 'null') || admitsText(present, '');
+      const isNull = takesSuchText ? binary(value, '===', NULL) : callMethod(CHECK, 'isNull', value);
+      return conditional(isNull, NULL, this.#expression(present, slot));
     }
     const literals = type.kind === 'ref' ? undefined : literalsOf(type);
-    if (literals !== undefined) return `check.oneOf(${value}, ${key}, ${this.choices(literals, title)})`;
-    if (type.kind === 'unknown') return value;
-    const isScalar = ['string', 'number', 'boolean', 'date', 'file', 'null'].includes(type.kind);
-    return isScalar ? `check.${type.kind}(${value}, ${key})` : `${this.functionFor(type)}(${value}, ${key}, check)`;
+    if (literals !== undefined) return callMethod(CHECK, 'oneOf', value, key, this.choices(literals, title));
+    switch (type.kind) {
+      case 'unknown':
+        return value;
+      case 'string':
+      case 'number':
+      case 'boolean':
+      case 'date':
+      case 'file':
+      case 'null':
+        return callMethod(CHECK, type.kind, value, key);
+      case 'literal':
+      case 'array':
+      case 'tuple':
+      case 'union':
+      case 'object':
+      case 'ref':
+        return call(this.functionFor(type, title), value, key, CHECK);
+      case 'toJSON':
+      case 'function':
+      case 'unusable':
+        throw new Error(`No request can hold ${title}, and the checks should have said so`);
+    }
   }
 
-  /** Only the first that fails is reported. Lengths come first, so that they bound the work of a pattern. */
-  #rules(declared: TypeModel, name: string, key: string, title: string): Line[] {
+  /** Only the first that fails is reported. */
+  #constraints(declared: TypeModel, checked: Name, { key, title }: Slot): Statement[] {
     const type = withoutNull(declared) ?? declared;
     if (type.kind !== 'string' && type.kind !== 'number') return [];
-    const { minLength, maxLength, patterns = [], integer, minimum, maximum, exp } = type.rules;
-    const format = FORMATS[type.rules.format as keyof typeof FORMATS];
-    const refusals: Refusal[] = [];
-    if (minLength === 1) refusals.push([`${name} === ''`, 'must not be empty']);
-    else if (minLength) {
-      refusals.push([
-        `${this.file.use('isShorter')}(${name}, ${minLength})`,
-        `must have at least ${plural(minLength, 'character')}`,
-      ]);
-    }
-    if (maxLength !== undefined) {
-      refusals.push([
-        `${this.file.use('isLonger')}(${name}, ${maxLength})`,
-        `must have at most ${plural(maxLength, 'character')}`,
-      ]);
-    }
-    if (format !== undefined) {
-      refusals.push([`!${this.file.use(format.test.name)}(${name})`, `must be ${format.description}`]);
-    }
-    for (const pattern of patterns) {
-      refusals.push([`!${this.pattern(pattern, title)}.test(${name})`, `must match ${pattern}`]);
-    }
-    if (integer) refusals.push([`!Number.isInteger(${name})`, 'must be an integer']);
-    if (minimum !== undefined) refusals.push([`${name} < ${minimum}`, `must be at least ${minimum}`]);
-    if (maximum !== undefined) refusals.push([`${name} > ${maximum}`, `must be at most ${maximum}`]);
-    if (exp) refusals.push([`check.isPast(${name})`, 'must be in the future']);
-    const [only, another] = refusals;
-    if (only && !another) {
-      return when(`typeof ${name} === '${type.kind}' && ${only[0]}`, [`check.fail(${key}, ${quote(only[1])});`]);
-    }
-    const lines = refusals.map(
-      ([test, message], index) => `${index === 0 ? 'if' : 'else if'} (${test}) check.fail(${key}, ${quote(message)});`,
-    );
-    return lines.length === 0 ? [] : [`if (typeof ${name} === '${type.kind}') {`, lines, '}'];
+    const branches = constraintsOf(type.rules).map((constraint) => ({
+      test: breachOf(constraint, checked, (source) => this.pattern(source, title)),
+      body: [evaluate(callMethod(CHECK, 'fail', key, prose(constraint.message)))],
+    }));
+    const [only, another] = branches;
+    if (only === undefined) return [];
+    const hasKind = isOfType(checked, type.kind);
+    return [another ? when(hasKind, { kind: 'if', branches }) : when(and(hasKind, only.test), ...only.body)];
   }
 
-  #property(property: Property, name: string, title: string): Line[] {
+  /** Checks a value, in `local` if it has constraints, and hands it on. */
+  #store(type: TypeModel, slot: Slot, local: Name, store: (checked: Expression) => Statement): Statement[] {
+    const checked = this.#expression(type, slot);
+    const constraints = this.#constraints(type, local, slot);
+    return constraints.length === 0 ? [store(checked)] : [constant(local.name, checked), ...constraints, store(local)];
+  }
+
+  #property(property: Property, local: Name, title: string): Statement[] {
     const { type, defaultValue } = property;
-    const key = quote(property.name);
-    const value = this.field('input', property.name);
-    const isAbsent =
-      admitsText(type, '') || withoutNull(type) !== undefined ? `${value} === undefined` : `check.isBlank(${value})`;
+    const slot = { value: this.field(INPUT, property.name), key: literal(property.name), title };
+    const takesBlank = admitsText(type, '') || withoutNull(type) !== undefined;
+    const isAbsent = takesBlank ? binary(slot.value, '===', UNDEFINED) : callMethod(CHECK, 'isBlank', slot.value);
     const isPlainDefault =
       defaultValue === null ||
       (typeof defaultValue !== 'object' && !alternativesOf(type).some(({ kind }) => kind === 'date'));
-    let code: string;
     if ('defaultValue' in property && !isPlainDefault) {
       // It goes through the validator, which makes its dates and fills in the defaults within it.
-      code = `${this.functionFor(type)}(${isAbsent} ? ${jsonCode(defaultValue)} : ${value}, ${key}, check)`;
-      return [`const ${name} = ${code};`];
+      const given = conditional(isAbsent, json(defaultValue), slot.value);
+      return [constant(local.name, call(this.functionFor(type, title), given, slot.key, CHECK))];
     }
-    code = this.#expression(type, value, key, title);
-    if ('defaultValue' in property) code = `${isAbsent} ? ${jsonCode(defaultValue)} : ${code}`;
-    else if (property.optional && type.kind !== 'unknown') code = `${isAbsent} ? undefined : ${code}`;
-    return [`const ${name} =${code.length > 100 ? '\n  ' : ' '}${code};`, ...this.#rules(type, name, key, title)];
+    let checked = this.#expression(type, slot);
+    if ('defaultValue' in property) checked = conditional(isAbsent, json(defaultValue), checked);
+    else if (property.optional && type.kind !== 'unknown') checked = conditional(isAbsent, UNDEFINED, checked);
+    return [constant(local.name, checked), ...this.#constraints(type, local, slot)];
   }
 
-  #object({ properties, extra }: ObjectModel, title: string): Line[] {
+  #object({ properties, extra }: ObjectModel, title: string): Statement[] {
     const locals = new Identifiers(LOCALS);
     const fields = properties.map((property) => {
       const wish = camelCase(property.name).replace(/^validate(?=[A-Z])/, 'shouldValidate');
-      return {
-        property,
-        name: locals.claim(wish, `${wish}Field`),
-        isAlwaysThere: !property.optional || 'defaultValue' in property,
-      };
+      const isAlwaysThere = !property.optional || 'defaultValue' in property;
+      return { property, local: named(locals.claim(wish, `${wish}Field`)), isAlwaysThere };
     });
-    const always = enclose(
-      '{',
-      fields.filter(({ isAlwaysThere }) => isAlwaysThere).map(({ property, name }) => member(property.name, name)),
+    const checks = fields.flatMap(({ property, local }) =>
+      this.#property(property, local, title + pascalCase(property.name)),
     );
-    const additions = fields
-      .filter(({ isAlwaysThere }) => !isAlwaysThere)
-      .flatMap(({ property, name }) => when(`${name} !== undefined`, [this.assignment('output', property.name, name)]));
+    const always = object(
+      fields.flatMap(({ property, local, isAlwaysThere }) => (isAlwaysThere ? [field(property.name, local)] : [])),
+    );
+    const additions = fields.flatMap(({ property, local, isAlwaysThere }) =>
+      isAlwaysThere ? [] : [when(binary(local, '!==', UNDEFINED), this.assignment(OUTPUT, property.name, local))],
+    );
     if (extra !== undefined) {
-      const keys = this.otherKeys(
-        'input',
-        properties.map(({ name }) => name),
-        extra.keyPattern,
-        title,
-      );
-      additions.push(
-        `for (const name of ${keys}) {`,
-        this.#store(extra.value, 'input[name]', 'name', `${title} value`, (item) => `output[name] = ${item};`),
-        '}',
-      );
+      const declared = properties.map(({ name }) => name);
+      const slot = { value: element(INPUT, NAME), key: NAME, title: `${title}Value` };
+      const each = this.#store(extra.value, slot, ITEM, (item) => assign(element(OUTPUT, NAME), item));
+      additions.push(forOf(NAME.name, this.otherKeys(INPUT, declared, extra.keyPattern, title), ...each));
     }
-    return [
-      'const input = check.enterObject(value, key);',
-      'if (input === undefined) return undefined;',
-      ...fields.flatMap(({ property, name }) => this.#property(property, name, title + pascalCase(property.name))),
-      ...(additions.length === 0
-        ? [`return check.leave(${always});`]
-        : [`const output: ${this.file.use('type Fields')} = ${always};`, ...additions, 'return check.leave(output);']),
-    ];
+    const output = constant(OUTPUT.name, always, { type: runtimeType('Fields') });
+    const ending = additions.length === 0 ? [leave(always)] : [output, ...additions, leave(OUTPUT)];
+    return [...enter('enterObject'), ...checks, ...ending];
   }
 
-  /** Checks one item of an array or record, and stores it. */
-  #store(type: TypeModel, value: string, key: string, title: string, store: (item: string) => string): Line[] {
-    const code = this.#expression(type, value, key, title);
-    const rules = this.#rules(type, 'item', key, title);
-    return rules.length === 0 ? [store(code)] : [`const item = ${code};`, ...rules, store('item')];
-  }
-
-  #array(type: Extract<TypeModel, { kind: 'array' | 'tuple' }>, title: string): Line[] {
-    const isTuple = type.kind === 'tuple';
-    const rest = isTuple ? type.rest : type.item;
-    const fixed = isTuple ? type.items : [];
-    const rules = isTuple ? { minItems: type.required, maxItems: rest ? undefined : fixed.length } : type.rules;
-    const push = (item: string): string => `output.push(${item});`;
+  #list(type: ListModel, title: string): Statement[] {
+    const [fixed, rest] = type.kind === 'tuple' ? [type.items, type.rest] : [[], type.item];
+    const rules = lengthRulesOf(type);
+    const append = (item: TypeModel, key: Expression, noun: string): Statement[] =>
+      this.#store(item, { value: element(INPUT, key), key, title: title + noun }, ITEM, (checked) =>
+        evaluate(callMethod(OUTPUT, 'push', checked)),
+      );
     const leading = fixed.flatMap((item, index) => {
-      const lines = this.#store(item, `input[${index}]`, `${index}`, `${title} ${index}`, push);
-      return lines.length === 1 && index < (rules.minItems ?? 0) ? lines : when(`input.length > ${index}`, lines);
+      const statements = append(item, literal(index), `Item${index}`);
+      const isCertain = statements.length === 1 && index < (rules.minItems ?? 0);
+      return isCertain ? statements : [when(binary(member(INPUT, 'length'), '>', literal(index)), ...statements)];
     });
-    return [
-      'const input = check.enterArray(value, key);',
-      'if (input === undefined) return undefined;',
-      ...itemRefusals('input', rules).flatMap(([test, message]) =>
-        when(test, [`return check.leave(check.fail(undefined, ${quote(message)}));`]),
+    const lengths = constraintsOf(rules).map((constraint) =>
+      when(
+        breachOf(constraint, INPUT, (source) => this.pattern(source, title)),
+        leave(callMethod(CHECK, 'fail', UNDEFINED, literal(constraint.message))),
       ),
-      'const output: unknown[] = [];',
+    );
+    return [
+      ...enter('enterArray'),
+      ...lengths,
+      constant(OUTPUT.name, array([]), { type: arrayType(UNKNOWN) }),
       ...leading,
-      ...(rest === undefined
-        ? []
-        : [
-            `for (let index = ${fixed.length}; index < input.length; index++) {`,
-            this.#store(rest, 'input[index]', 'index', `${title} item`, push),
-            '}',
-          ]),
-      'return check.leave(output);',
+      ...(rest === undefined ? [] : [forIndex(fixed.length, INPUT, ...append(rest, INDEX, 'Item'))]),
+      leave(OUTPUT),
     ];
   }
 
-  #union(type: TypeModel, title: string): Line[] {
+  #union(type: TypeModel, title: string): Statement[] {
+    const functionOf = (choice: TypeModel): Name => this.functionFor(choice, title + pascalCase(choice.kind));
     const discriminated = discriminate(type);
     if (discriminated === undefined) {
-      const members = enclose(
-        '[',
-        groupedMembers(type).map((choice) => this.functionFor(choice)),
-      );
-      return [`return check.union(value, key, ${quote(describeType(type))}, ${members});`];
+      const members = array(groupedMembers(type).map(functionOf));
+      return [returns(callMethod(CHECK, 'union', VALUE, KEY, prose(describeType(type)), members))];
     }
     const { tag, cases } = discriminated;
     const all = this.choices(
       cases.flatMap(({ values }) => values),
       `${title} ${tag}`,
     );
-    const arms = cases.flatMap(({ values, type: choice }): Line[] => [
-      ...values.map((value) => `case ${literal(value)}:`),
-      [`return ${this.functionFor(choice)}(input, key, check);`],
-    ]);
+    const arms = cases.map(({ values, type: choice }) => ({
+      labels: values.map(literal),
+      body: [returns(call(functionOf(choice), INPUT, KEY, CHECK))],
+    }));
     return [
-      'const input = check.fieldsOf(value, key);',
-      `switch (input && check.tagOf(input, key, ${quote(tag)}, ${all})) {`,
-      [...arms, 'default:', ['return undefined;']],
-      '}',
+      constant(INPUT.name, callMethod(CHECK, 'fieldsOf', VALUE, KEY)),
+      switchOn(and(INPUT, callMethod(CHECK, 'tagOf', INPUT, KEY, literal(tag), all)), [
+        ...arms,
+        { labels: [], body: [returns(UNDEFINED)] },
+      ]),
     ];
   }
 }

@@ -1,30 +1,16 @@
-import type { AppModel, Export, Step, Value } from '../model/app.js';
-import type { Level, Route, Scope } from '../model/config.js';
-import type { Segment } from '../model/pattern.js';
-import { listingsOf } from '../model/references.js';
-import { portablePath, sortedBy } from '../text.js';
-import { camelCase, Identifiers, pascalCase } from './identifiers.js';
+import type { AppModel, Export, Step, Value } from '../../model/app.js';
+import type { Level } from '../../model/config.js';
+import { listingsOf } from '../../model/references.js';
+import { portablePath, sortedBy } from '../../text.js';
+import { camelCase, Identifiers, pascalCase, shortened } from './identifiers.js';
+import { markOf, ranksOf, stemOf } from './level-names.js';
+import { providedNames } from './provided-names.js';
 
 /** What generated code itself calls things. No module, route or instance may take these. */
 const RESERVED =
   `app asError body claims configure contentTypeIs context env error flow holds hostIs openApiDocument params probing query
   readBody readClaims readMultipart readParams readQuery req res sending serializers socket upgrade toBytes topLevel validators wire
   withInputs`.split(/\s+/);
-
-export function pathWords(segments: readonly Segment[]): string {
-  const words = segments.map((segment) => {
-    if (segment.kind === 'literal') return pascalCase(segment.text);
-    if (segment.kind === 'wildcard') return pascalCase(segment.name) || 'Rest';
-    const names = segment.parameters.map(({ name }) => pascalCase(name ?? 'Any'));
-    return `By${names.join('And')}${pascalCase(...segment.literals)}`;
-  });
-  return words.join('');
-}
-
-/** `getUsersById` for `GET /users/:id`. */
-export function operationName(methods: readonly string[], segments: readonly Segment[]): string {
-  return camelCase(...methods.map((method) => method.toLowerCase())) + (pathWords(segments) || 'Root');
-}
 
 function exportsIn(value: Value | undefined): Export[] {
   if (value?.kind === 'export') return [value.source];
@@ -34,16 +20,21 @@ function exportsIn(value: Value | undefined): Export[] {
 
 /** The names that the generated files share. Each follows from its own thing, so one new route renames no other. */
 export class Names {
+  readonly #model: AppModel;
+  /** Those of the modules, and what generated code calls things. */
+  readonly #imported: Identifiers;
   readonly #identifiers: Identifiers;
   readonly #modules = new Map<string, string>();
-  readonly #levels = new Map<Level, string>();
+  readonly #levels = new Map<Level, { readonly name: string; readonly stem: string }>();
   readonly #instances = new Map<Step, string>();
   readonly #derived = new Map<string, string>();
+  #provided: Map<Step, string> | undefined;
 
   constructor(model: AppModel) {
     const { config, steps } = model;
     const sources = [...steps.values()].flatMap((step) => [step.source, ...exportsIn(step.make?.options)]);
-    this.#identifiers = new Identifiers([
+    this.#model = model;
+    this.#imported = new Identifiers([
       ...RESERVED,
       ...sources.flatMap(({ from, name }) => (from === 'built-in' ? [name] : [])),
     ]);
@@ -62,17 +53,15 @@ export class Names {
       const short = camelCase(parts.at(-1) ?? '') || 'imported';
       const folders = parts.slice(0, -1).filter((part) => !/^(src|\.+)$/.test(part));
       const qualified = folders.map((_, index) => camelCase(...folders.slice(-index - 1), short));
-      this.#modules.set(module, this.#identifiers.claim(short, ...qualified, `${short}Module`));
+      this.#modules.set(module, this.#imported.claim(short, ...qualified, `${short}Module`));
     }
 
-    this.#levels.set(config.root, 'global');
-    for (const scope of config.scopes) {
-      this.#claimLevel(scope, `${camelCase(pathWords(scope.segments)) || 'root'}Scope`);
-    }
-    for (const route of config.routes) this.#claimLevel(route, operationName(route.methods, route.segments));
-    for (const route of config.notFound) {
-      this.#claimLevel(route, camelCase(pathWords(route.scope.segments), 'notFound'));
-    }
+    this.#identifiers = new Identifiers([], this.#imported);
+    const ranks = ranksOf(config);
+    this.#levels.set(config.root, { name: 'global', stem: 'global' });
+    for (const scope of config.scopes) this.#claimLevel(scope, stemOf(scope, 'scope', ranks), 'Scope');
+    for (const route of config.routes) this.#claimLevel(route, stemOf(route, 'route', ranks));
+    for (const route of config.notFound) this.#claimLevel(route, stemOf(route, 'notFound', ranks));
     for (const { reference, level } of listingsOf(config)) {
       const step = steps.get(reference);
       if (step?.make === undefined) continue;
@@ -81,12 +70,39 @@ export class Names {
     }
   }
 
-  #claimLevel(level: Scope | Route, wish: string): void {
-    this.#levels.set(level, this.#identifiers.claim(wish));
+  #claimLevel(level: Level, words: string, noun = ''): void {
+    const wish = shortened(words);
+    // A module may well be called after its route, as getUsers.ts is.
+    const own = this.#imported.has(wish + noun) ? `${wish}Route` : wish;
+    const stem = this.#identifiers.has(own + noun) ? own + markOf(level) : own;
+    this.#levels.set(level, { name: this.#identifiers.claim(stem + noun), stem });
   }
 
   #stem(level: Level): string {
-    return this.level(level).replace(/Scope(\d*)$/, '$1');
+    return this.#levels.get(level)?.stem as string;
+  }
+
+  /** For the variables of one generated function. */
+  newLocals(): Identifiers {
+    return new Identifiers([], this.#identifiers);
+  }
+
+  moduleAt(path: string): string | undefined {
+    return this.#modules.get(path);
+  }
+
+  /** An export with its module, as the start of a longer name: `ArticlesCreate`. */
+  owner(source: Export): string {
+    return pascalCase(
+      source.from === 'built-in' ? '' : this.module(source),
+      source.name === 'default' ? '' : source.name,
+    );
+  }
+
+  /** What `@provide name` gives a factory. */
+  provided(step: Step): string {
+    this.#provided ??= providedNames(this.#model, new Identifiers([], this.#imported), (source) => this.module(source));
+    return this.#provided.get(step) as string;
   }
 
   /** The namespace that a module is imported as. */
@@ -95,7 +111,7 @@ export class Names {
   }
 
   level(level: Level): string {
-    return this.#levels.get(level) as string;
+    return this.#levels.get(level)?.name as string;
   }
 
   /** What a factory made. */

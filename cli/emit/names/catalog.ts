@@ -3,9 +3,9 @@ import { listingsOf } from '../../model/references.js';
 import type { Definition, TypeModel } from '../../model/types.js';
 import { groupBy, portablePath, sortedBy } from '../../text.js';
 import { contains, partsOf } from '../../types/parts.js';
-import { isIdentifier } from '../code.js';
-import { Identifiers, pascalCase } from '../identifiers.js';
-import type { Names } from '../names.js';
+import { isIdentifier } from '../syntax/text.js';
+import { Identifiers, pascalCase } from './identifiers.js';
+import type { Names } from './names.js';
 
 export type Direction = 'in' | 'out';
 
@@ -18,25 +18,21 @@ function hasDefault(type: TypeModel): boolean {
   return type.kind === 'object' && type.properties.some((property) => 'defaultValue' in property);
 }
 
-/** Every type that functions declare, with a name that is legal, unique and the same on every run. */
+/**
+ * The names under which types are published, in openapi.json and client.ts. People's code uses them, so the rules
+ * cannot change. A recursive type with no name is called after the first function that declares it.
+ */
 export class Catalog {
-  /** The types that are declared directly. */
-  readonly roots: Record<Direction, Set<TypeModel>> = { in: new Set(), out: new Set() };
-
   readonly #reached: Record<Direction, Set<TypeModel>> = { in: new Set(), out: new Set() };
-  /** For what has no name of its own: one from the first place where it stands. */
-  readonly #places = new Map<TypeModel, string>();
   readonly #definitions = new Map<Definition, string>();
+  readonly #isNamed = new Map<Definition, boolean>();
   readonly #inputVariants = new Map<Definition, string>();
 
   constructor(model: AppModel, names: Names) {
     const met = new Set<Signature>();
     for (const { reference } of listingsOf(model.config)) {
       const { source, call, early } = model.steps.get(reference) as Step;
-      const owner = pascalCase(
-        source.from === 'built-in' ? '' : names.module(source),
-        source.name === 'default' ? '' : source.name,
-      );
+      const owner = names.owner(source);
       for (const signature of early === undefined ? [call] : [call, early]) {
         if (met.has(signature)) continue;
         met.add(signature);
@@ -48,16 +44,13 @@ export class Catalog {
   }
 
   #addRoot(type: TypeModel | undefined, direction: Direction, place: string): void {
-    if (type === undefined) return;
-    this.roots[direction].add(type);
-    this.#visit(type, direction, place);
+    if (type !== undefined) this.#visit(type, direction, place);
   }
 
   #visit(type: TypeModel, direction: Direction, outerPlace: string): void {
     if (this.#reached[direction].has(type)) return;
     this.#reached[direction].add(type);
     const place = (type.kind === 'ref' && pascalCase(type.definition.name ?? '')) || outerPlace;
-    if (!this.#places.has(type)) this.#places.set(type, place);
     if (type.kind === 'ref' && !this.#definitions.has(type.definition)) this.#definitions.set(type.definition, place);
     for (const part of partsOf(type)) {
       const suffix = part.property
@@ -113,36 +106,21 @@ export class Catalog {
 
   /** Whether a definition is referred to by name in documents, rather than written out where it stands. */
   isNamed(definition: Definition): boolean {
-    const seen = new Set<TypeModel>();
-    // A circle that passes through a named type is closed by that name.
-    const leadsBack = (type: TypeModel): boolean => {
-      if (seen.has(type) || (type.kind === 'ref' && type.definition.name !== undefined)) return false;
-      seen.add(type);
-      return (
-        (type.kind === 'ref' && type.definition === definition) || partsOf(type).some((part) => leadsBack(part.type))
-      );
-    };
-    return definition.name !== undefined || leadsBack(definition.type);
+    const isNamed = this.#isNamed.get(definition) ?? (definition.name !== undefined || holdsItself(definition));
+    this.#isNamed.set(definition, isNamed);
+    return isNamed;
   }
+}
 
-  /** A name for any type, not yet unique: `User`, `UserList`, or the place where it stands. */
-  describe(type: TypeModel): string {
-    if (type.kind === 'ref') return this.definitionName(type.definition);
-    if ('rules' in type && Object.keys(type.rules).length > 0) return this.#places.get(type) ?? 'Value';
-    if (type.kind === 'array') return `${this.describe(type.item)}List`;
-    if (type.kind === 'object' && type.extra !== undefined) return `${this.describe(type.extra.value)}Record`;
-    if (['string', 'number', 'boolean', 'date', 'file', 'null', 'unknown'].includes(type.kind)) {
-      return pascalCase(type.kind);
-    }
-    const [member] = type.kind === 'union' ? type.members : [];
-    return this.#places.get(type) ?? (member && this.#places.get(member)) ?? 'Value';
-  }
-
-  /** The same for types that can share a generated function. */
-  keyOf(type: TypeModel): string {
-    return JSON.stringify(type, (key, value) => {
-      if (key === 'at') return undefined;
-      return key === 'definition' && this.#definitions.has(value) ? this.definitionName(value) : value;
-    });
-  }
+function holdsItself(definition: Definition): boolean {
+  const seen = new Set<TypeModel>();
+  // A circle that passes through a named type is closed by that name.
+  const leadsBack = (type: TypeModel): boolean => {
+    if (seen.has(type) || (type.kind === 'ref' && type.definition.name !== undefined)) return false;
+    seen.add(type);
+    return (
+      (type.kind === 'ref' && type.definition === definition) || partsOf(type).some((part) => leadsBack(part.type))
+    );
+  };
+  return leadsBack(definition.type);
 }

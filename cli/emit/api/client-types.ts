@@ -1,0 +1,86 @@
+import type { Definition, ObjectModel, TypeModel } from '../../model/types.js';
+import { sortedBy } from '../../text.js';
+import type { Catalog, Direction } from '../names/catalog.js';
+import { literal, named, token } from '../syntax/expressions.js';
+import type { Statement, TypeNode } from '../syntax/nodes.js';
+import { arrayType, generic, NEVER, objectType, STRING, typeMember, UNKNOWN, unionType } from '../syntax/type-nodes.js';
+import { isRequired } from './json-schema.js';
+
+/** Writes types as plain TypeScript that needs nothing of the server's code. */
+export class ClientTypes {
+  readonly #catalog: Catalog;
+  readonly #declared = new Map<string, { definition: Definition; type: TypeNode }>();
+
+  constructor(catalog: Catalog) {
+    this.#catalog = catalog;
+  }
+
+  of(type: TypeModel, direction: Direction): TypeNode {
+    const inner = (part: TypeModel): TypeNode => this.of(part, direction);
+    switch (type.kind) {
+      case 'unknown':
+      case 'null':
+      case 'boolean':
+      case 'string':
+      case 'number':
+        return token(type.kind);
+      case 'date':
+        return named('Date');
+      case 'file':
+        return named('Blob');
+      case 'literal':
+        return literal(type.value);
+      case 'array':
+        return arrayType(inner(type.item));
+      case 'tuple':
+        return {
+          kind: 'tupleType',
+          items: type.items.map(inner),
+          required: type.required,
+          rest: type.rest && inner(type.rest),
+        };
+      case 'union':
+        return unionType(...type.members.map(inner));
+      case 'object':
+        return this.#object(type, direction, false);
+      case 'ref':
+        return this.#reference(type.definition, direction);
+      case 'toJSON':
+        return inner(type.result);
+      case 'function':
+      case 'unusable':
+        return NEVER;
+    }
+  }
+
+  /** Of every named type that has been written so far. */
+  get declarations(): Statement[] {
+    return sortedBy(this.#declared, ([name]) => name).map(([name, { definition, type }]) => {
+      const kind = definition.type.kind === 'object' && type.kind === 'objectType' ? 'interface' : 'alias';
+      return { kind, name, doc: definition.description, type, isExported: true };
+    });
+  }
+
+  #reference(definition: Definition, direction: Direction): TypeNode {
+    const { type } = definition;
+    if (!this.#catalog.isNamed(definition)) return this.of(type, direction);
+    const name = this.#catalog.definitionName(definition, direction);
+    if (!this.#declared.has(name)) {
+      const entry: { definition: Definition; type: TypeNode } = { definition, type: NEVER };
+      this.#declared.set(name, entry);
+      entry.type = type.kind === 'object' ? this.#object(type, direction, true) : this.of(type, direction);
+    }
+    return named(name);
+  }
+
+  #object({ properties, extra }: ObjectModel, direction: Direction, isTall: boolean): TypeNode {
+    const members = properties.map((property) => {
+      const doc = [property.description, property.deprecated && '@deprecated'].filter(Boolean).join('\n');
+      const type = this.of(property.type, direction);
+      return typeMember(property.name, type, !isRequired(property, direction), doc || undefined);
+    });
+    // An index signature must admit the named properties too.
+    if (extra) members.push(typeMember(undefined, properties.length > 0 ? UNKNOWN : this.of(extra.value, direction)));
+    return members.length === 0 ? generic(named('Record'), STRING, NEVER) : objectType(members, isTall);
+  }
+}

@@ -1,0 +1,176 @@
+import { chainOf, type Step } from '../../model/app.js';
+import { type Level, lineageOf, type Route, type Scope, scopesOf } from '../../model/config.js';
+import { formatPattern } from '../../model/pattern.js';
+import { runtime, wiredType } from '../imports.js';
+import type { Identifiers } from '../names/identifiers.js';
+import { printModule } from '../source-module.js';
+import {
+  and,
+  arrow,
+  awaited,
+  binary,
+  call,
+  callMethod,
+  field,
+  literal,
+  member,
+  named,
+  object,
+  TRUE,
+  UNDEFINED,
+} from '../syntax/expressions.js';
+import type { Field, Method, Statement } from '../syntax/nodes.js';
+import { constant, evaluate, returns, when } from '../syntax/statements.js';
+import { usedParameters } from '../syntax/usage.js';
+import { APP, type ChainContext, callOf, contextOf, FLOW, instanceOf, REQ, RES, type Site } from './calls.js';
+import { conditionOf } from './conditions.js';
+
+const ERROR = named('error');
+
+/** Statements, and whether any of them awaits. */
+interface Body {
+  readonly statements: readonly Statement[];
+  readonly isAsync: boolean;
+}
+
+type Listed = Pick<Site, 'step' | 'level'>;
+
+function joined(bodies: readonly Body[]): Body {
+  return { statements: bodies.flatMap(({ statements }) => statements), isAsync: bodies.some(({ isAsync }) => isAsync) };
+}
+
+function method(name: string, { statements: body, isAsync }: Body, first = FLOW): Method[] {
+  if (body.length === 0) return [];
+  return [{ kind: 'method', name, isAsync, parameters: usedParameters([first, REQ, RES, APP], body), body }];
+}
+
+function listedAt({ model }: ChainContext, level: Level): Listed[] {
+  return level.use.map((reference) => ({ step: model.steps.get(reference) as Step, level }));
+}
+
+function stepBody(context: ChainContext, site: Site): Body {
+  const { before, waitsBefore, signature, value } = callOf(context, site);
+  const result = awaited(value, signature.isAsync);
+  const last = site.isLast
+    ? evaluate(callMethod(FLOW, 'finish', result))
+    : when(callMethod(FLOW, 'stops', result), returns());
+  return { statements: [...before, last], isAsync: waitsBefore || signature.isAsync };
+}
+
+/** The inputs are read before the upgrade, and the handler is called after it. */
+function socketBody(context: ChainContext, site: Site): Body {
+  const socket = named('socket');
+  const { before, waitsBefore, signature, value } = callOf(context, site, { second: socket });
+  const handle = arrow(signature.arity > 1 ? [socket.name] : [], value);
+  const upgrade = call(runtime('upgrade', 'websocket'), REQ, RES, contextOf(context.names, site.level), handle);
+  return { statements: [...before, evaluate(callMethod(FLOW, 'finish', upgrade))], isAsync: waitsBefore };
+}
+
+function useBody(context: ChainContext, level: Level, locals: Identifiers): Body {
+  return joined(listedAt(context, level).map((listed) => stepBody(context, { ...listed, locals })));
+}
+
+function earlyBody(context: ChainContext, listed: readonly Listed[]): Body {
+  const locals = context.names.newLocals();
+  return joined(
+    listed.flatMap(({ step, level }): Body[] => {
+      if (step.early === undefined) return [];
+      const instance = instanceOf(context.names, step);
+      const { before, signature, value } = callOf(context, { step, level, locals, method: 'early' });
+      const stops = callMethod(FLOW, 'stops', awaited(value, signature.isAsync));
+      const tests = [
+        ...(signature.isOptional ? [binary(member(instance, 'early'), '!==', UNDEFINED)] : []),
+        // A request may come past a scope's or a route's early methods more than once.
+        ...(level.scope === undefined ? [] : [callMethod(FLOW, 'isFirstFor', instance)]),
+      ];
+      const statements =
+        before.length === 0 ? [when(and(...tests, stops), returns())] : [...before, when(stops, returns())];
+      const isGuarded = before.length > 0 && tests.length > 0;
+      return [
+        { statements: isGuarded ? [when(and(...tests), ...statements)] : statements, isAsync: signature.isAsync },
+      ];
+    }),
+  );
+}
+
+function onErrorMethod(context: ChainContext, scope: Scope): Method[] {
+  const step = scope.onError && context.model.steps.get(scope.onError);
+  if (step === undefined) return [];
+  const site = { step, level: scope, locals: context.names.newLocals(), isLast: true };
+  const error = step.call.wantsError ? call(runtime('asError'), ERROR) : ERROR;
+  const { before, value } = callOf(context, site, { leading: [error] });
+  return method('onError', { statements: [...before, returns(value)], isAsync: false }, ERROR);
+}
+
+function runBody(context: ChainContext, route: Route): Body {
+  const { model, names } = context;
+  const scopes = scopesOf(route).flatMap((scope): Body[] => {
+    if (scope.use.length === 0) return [];
+    const { statements, isAsync } = useBody(context, scope, names.newLocals());
+    return [{ statements: [when(callMethod(FLOW, 'enter', named(names.level(scope))), ...statements)], isAsync }];
+  });
+  const locals = names.newLocals();
+  const handler = { step: model.steps.get(route.handler) as Step, level: route, locals, isLast: true };
+  return joined([
+    ...scopes,
+    { statements: scopes.length === 0 ? [] : [evaluate(callMethod(FLOW, 'admit'))], isAsync: false },
+    useBody(context, route, locals),
+    route.methods.includes('WS') ? socketBody(context, handler) : stepBody(context, handler),
+  ]);
+}
+
+function declare(name: string, type: string, doc: string, members: readonly (Field | Method)[]): Statement {
+  return constant(name, object(members, true), { doc, type: wiredType(type), isExported: true });
+}
+
+function parentField({ names }: ChainContext, { scope }: Level): Field[] {
+  return scope?.scope === undefined ? [] : [field('scope', named(names.level(scope)))];
+}
+
+function earlyStepsOf(context: ChainContext, route: Route): Listed[] {
+  return chainOf(context.model, route).filter(
+    ({ step, level }) => step.early !== undefined && level.scope !== undefined,
+  );
+}
+
+function declareRoute(context: ChainContext, route: Route, doc: string): Statement[] {
+  const { names } = context;
+  const limited = lineageOf(route).findLast(({ maxBody }) => maxBody !== undefined);
+  const members = [
+    field('pattern', literal(formatPattern(route.segments))),
+    ...parentField(context, route),
+    ...(limited === undefined ? [] : [field('maxBody', arrow([APP.name], member(APP, names.of(limited, 'maxBody'))))]),
+    ...method('early', earlyBody(context, earlyStepsOf(context, route))),
+    ...method('run', runBody(context, route)),
+  ];
+  return [...conditionOf(context, route), declare(names.level(route), 'Route', doc, members)];
+}
+
+function declareScope(context: ChainContext, scope: Scope): Statement[] {
+  const members = [...parentField(context, scope), ...onErrorMethod(context, scope)];
+  const doc = `The scope ${formatPattern(scope.segments)}`;
+  return [...conditionOf(context, scope), declare(context.names.level(scope), 'Scope', doc, members)];
+}
+
+function* declarations(context: ChainContext): Iterable<Statement> {
+  const { root, scopes, routes, notFound } = context.model.config;
+  const matchEarly = [...routes, ...notFound].some((route) => earlyStepsOf(context, route).length > 0);
+  yield declare('topLevel', 'TopLevel', 'For every request, matched or not.', [
+    ...(matchEarly ? [field('matchEarly', TRUE)] : []),
+    ...method('early', earlyBody(context, listedAt(context, root))),
+    ...method('use', useBody(context, root, context.names.newLocals())),
+    ...onErrorMethod(context, root),
+  ]);
+  for (const scope of scopes) yield* declareScope(context, scope);
+  for (const route of routes) {
+    yield* declareRoute(context, route, `${route.methods.join(', ')} ${formatPattern(route.segments)}`);
+  }
+  for (const route of notFound) {
+    yield* declareRoute(context, route, `No route under ${formatPattern(route.scope.segments)}`);
+  }
+}
+
+/** Each route's middleware and handler as straight-line calls. */
+export function emitChains(context: ChainContext): string | undefined {
+  return printModule(context.model, 'What each route runs, in order.', declarations(context));
+}
