@@ -21,11 +21,12 @@ function workspaceFor(directory: string, memory: Memory, diagnostics: Diagnostic
   return memory.workspace;
 }
 
-/** Loads, analyses and checks a project. There is a model only if no stage found a fault. */
+/** Loads, analyses and checks a project. There is a model only if no stage found an error. */
 export function compile(configPath: string, diagnostics: Diagnostics, memory: Memory = {}): AppModel | undefined {
   const { config, files } = loadConfig(configPath, diagnostics);
   memory.tables = files;
   if (config === undefined) return undefined;
+  diagnostics.isStrict = config.strict;
   checkConflicts(config, diagnostics);
   checkUrls(config, diagnostics);
   const workspace = workspaceFor(config.directory, memory, diagnostics);
@@ -35,5 +36,5 @@ export function compile(configPath: string, diagnostics: Diagnostics, memory: Me
   for (const { code, at } of diagnostics.all) {
     if (code === FAULTS.missingModule[0]) workspace.expect(at.source.text.slice(at.start, at.end), at.source.path);
   }
-  return diagnostics.all.length === 0 ? model : undefined;
+  return diagnostics.hasErrors ? undefined : model;
 }

@@ -23,6 +23,6 @@ export function generate(
   if (model === undefined) return undefined;
   const files = emit(model);
   const differences = compareOutput(model.config.output, files, diagnostics);
-  if (mode === 'write' && diagnostics.all.length === 0) writeOutput(model.config.output, differences, diagnostics);
-  return diagnostics.all.length === 0 ? { model, files, differences } : undefined;
+  if (mode === 'write' && !diagnostics.hasErrors) writeOutput(model.config.output, differences, diagnostics);
+  return diagnostics.hasErrors ? undefined : { model, files, differences };
 }

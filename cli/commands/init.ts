@@ -24,7 +24,7 @@ export function runInit(directory: string): Promise<void> {
     }
     const isNote = (line: string): number => Number(line.startsWith('note'));
     for (const line of folder.done.toSorted((a, b) => isNote(a) - isNote(b))) console.log(printable(line));
-    if (project === undefined || diagnostics.all.length > 0) return;
+    if (project === undefined || diagnostics.hasErrors) return;
     const shown = shownPath(folder.path);
     const enter = shown === '.' ? [] : [`cd ${/^[\w./-]+$/.test(shown) ? shown : JSON.stringify(shown)}`];
     console.log(['', 'Next:', ...[...enter, 'npm install', project.dev].map((step) => `  ${step}`)].join('\n'));

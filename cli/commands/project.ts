@@ -16,11 +16,11 @@ export function shownPath(path: string): string {
   return printable(portablePath(process.cwd(), path)) || '.';
 }
 
-/** Runs a command's work. If that finds faults, they are printed and the exit status is 1. */
+/** Runs a command's work. Its diagnostics are printed, and with an error among them the exit status is 1. */
 export async function reportingFaults(work: (diagnostics: Diagnostics) => void | Promise<void>): Promise<void> {
   const diagnostics = new Diagnostics();
   await work(diagnostics);
   if (diagnostics.all.length === 0) return;
   process.stderr.write(formatDiagnostics(diagnostics.all));
-  process.exitCode = 1;
+  if (diagnostics.hasErrors) process.exitCode = 1;
 }

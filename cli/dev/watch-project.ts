@@ -69,9 +69,11 @@ export function watchProject(job: Job): void {
     }
     if (isStopping) return;
     follow();
-    if (diagnostics.all.length > 0) {
+    if (diagnostics.hasErrors) {
       const state = [job.whileFaulty?.() ?? [], 'Waiting for a change.'].flat().join(' ');
       process.stderr.write(`${formatDiagnostics(diagnostics.all)}${paint('grey', state, process.stderr)}\n`);
+    } else if (diagnostics.all.length > 0) {
+      process.stderr.write(formatDiagnostics(diagnostics.all));
     }
   }
 

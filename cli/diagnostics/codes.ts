@@ -39,3 +39,23 @@ export const FAULTS = {
 } as const satisfies Record<string, readonly [code: string, remedy: string]>;
 
 export type Fault = keyof typeof FAULTS;
+
+/** What does not stop generation unless routes.yaml says `strict: true`, with its general remedy. */
+export const WARNINGS = {
+  hiddenPromise: ['FE211', 'Declare that it returns a promise, as in Middleware<Promise<Outcome>>.'],
+  uncheckedDeclaration: [
+    'FE306',
+    'Declare the same on the function that routes.yaml names, or list this one in "use".',
+  ],
+  ignoredRefusal: ['FE307', 'Return the refusal, throw it, or await the check, so that the chain ends there.'],
+  nextAsCall: ['FE308', 'Return next(). To act after the handler, use res.beforeSend().'],
+  schemaNotRun: ['FE309', 'Run the schema: await req.json(schema) for a body.'],
+  unfilteredError: ['FE310', 'Pick the fields to send.'],
+  emptyObjectType: ['FE311', 'List the properties, or use Record<string, unknown> or unknown to keep them all.'],
+  partlyChecked: ['FE312', 'Write the type in a simpler form, or use "unknown" and check the value yourself.'],
+  unfilteredAny: ['FE313', 'Give the property a type of your own, or leave it out with Omit.'],
+  renamedType: ['FE314', 'Give each a name of its own with @name in its doc comment.'],
+  needsFiles: ['FE404', 'Leave the package out of the bundle with --external, and install it beside the server.'],
+} as const satisfies Record<string, readonly [code: string, remedy: string]>;
+
+export type Warning = keyof typeof WARNINGS;

@@ -1,4 +1,5 @@
-import { FAULTS, type Fault } from './codes.js';
+import { acceptanceOf } from './acceptance.js';
+import { FAULTS, type Fault, WARNINGS, type Warning } from './codes.js';
 
 export interface Source {
   /** Absolute. */
@@ -20,6 +21,7 @@ export interface Related {
 
 export interface Diagnostic {
   readonly code: string;
+  readonly severity: 'error' | 'warning';
   readonly at: Position;
   readonly message: string;
   readonly remedy: string;
@@ -56,14 +58,32 @@ export function lineAndColumn({ source, start }: Position): { line: number; colu
 export class Diagnostics {
   readonly #found = new Map<string, Diagnostic>();
 
+  /** Whether warnings count as errors, those already given included. */
+  isStrict = false;
+
   get all(): Diagnostic[] {
-    return [...this.#found.values()];
+    return [...this.#found.values()].map((found) => (this.isStrict ? { ...found, severity: 'error' } : found));
+  }
+
+  get hasErrors(): boolean {
+    return this.all.some(({ severity }) => severity === 'error');
   }
 
   /** Returns nothing, so that `return diagnostics.report(...)` reads as giving up on the thing at hand. */
   report(fault: Fault, at: Position, message: string, details: Details = {}): undefined {
     const [code, remedy] = FAULTS[fault];
-    this.add({ code, at, message, remedy: details.remedy ?? remedy, related: details.related });
+    this.add({ code, severity: 'error', at, message, remedy: details.remedy ?? remedy, related: details.related });
+    return undefined;
+  }
+
+  /** For what a project could generate with before it was checked. A comment where it stands can accept it. */
+  warn(warning: Warning, at: Position, message: string, details: Details = {}): undefined {
+    const [code, general] = WARNINGS[warning];
+    const acceptance = acceptanceOf(code, at);
+    if (acceptance === 'accepted') return undefined;
+    const unexplained = acceptance === undefined ? '' : ` To accept it, give a reason: feather-accept ${code}: why.`;
+    const remedy = (details.remedy ?? general) + unexplained;
+    this.add({ code, severity: 'warning', at, message, remedy, related: details.related });
     return undefined;
   }
 

@@ -10,7 +10,7 @@ export function formatPosition(at: Position): string {
   return `${printable(portablePath(process.cwd(), at.source.path))}:${line}:${column}`;
 }
 
-function excerpt(at: Position): string[] {
+function excerpt(at: Position, colour: 'red' | 'yellow'): string[] {
   const { text } = at.source;
   if (text.trim() === '') return [];
   const { line, column } = lineAndColumn(at);
@@ -21,15 +21,19 @@ function excerpt(at: Position): string[] {
   const width = Math.max(1, Math.min(at.end - at.start, shown.length - indent));
   return [
     `  ${line} | ${printable(shown)}`.trimEnd(),
-    `  ${' '.repeat(String(line).length)} | ${' '.repeat(indent)}${paint('red', '^'.repeat(width), process.stderr)}`,
+    `  ${' '.repeat(String(line).length)} | ${' '.repeat(indent)}${paint(colour, '^'.repeat(width), process.stderr)}`,
   ];
 }
 
-function formatOne({ code, at, message, remedy, related }: Diagnostic): string {
-  const lines = [`${formatPosition(at)} ${paint('red', `error ${code}`, process.stderr)}: ${printable(message)}`, ''];
-  lines.push(...excerpt(at));
+function formatOne({ code, severity, at, message, remedy, related }: Diagnostic): string {
+  const colour = severity === 'error' ? 'red' : 'yellow';
+  const lines = [
+    `${formatPosition(at)} ${paint(colour, `${severity} ${code}`, process.stderr)}: ${printable(message)}`,
+    '',
+  ];
+  lines.push(...excerpt(at, colour));
   if (related !== undefined) {
-    lines.push(`  ${formatPosition(related.at)} ${printable(related.label)}`, ...excerpt(related.at));
+    lines.push(`  ${formatPosition(related.at)} ${printable(related.label)}`, ...excerpt(related.at, colour));
   }
   return [...lines, `  ${printable(remedy)}`].join('\n');
 }
@@ -39,5 +43,9 @@ export function formatDiagnostics(diagnostics: readonly Diagnostic[]): string {
   const ordered = diagnostics.toSorted(
     (a, b) => compareText(a.at.source.path, b.at.source.path) || a.at.start - b.at.start,
   );
-  return `${[...ordered.map(formatOne), `Found ${plural(ordered.length, 'error')}.`].join('\n\n')}\n`;
+  const counts = ['error', 'warning'].flatMap((noun) => {
+    const { length } = ordered.filter(({ severity }) => severity === noun);
+    return length === 0 ? [] : [plural(length, noun)];
+  });
+  return `${[...ordered.map(formatOne), `Found ${counts.join(' and ')}.`].join('\n\n')}\n`;
 }

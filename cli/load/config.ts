@@ -65,6 +65,7 @@ function readRoot(node: YamlNode, tree: RouteTree, diagnostics: Diagnostics): Co
     directory,
     output: resolve(directory, fixedText(fields.output, '"output"')?.text.replaceAll('\\', '/') ?? 'generated'),
     slashes,
+    strict: readBoolean(fields.strict, '"strict"', diagnostics) ?? false,
     importExtension: readChoice(
       fields.importExtension,
       '"importExtension"',

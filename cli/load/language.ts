@@ -59,6 +59,10 @@ export const EMIT_KEYS = {
 export const ROOT_KEYS = {
   ...GROUP_KEYS,
   use: { shape: 'references', description: 'Middleware for every request, matched or not, run in this order.' },
+  strict: {
+    shape: 'boolean',
+    description: 'Makes warnings errors, and ends the chain at a middleware that sets an error status.',
+  },
   output: { shape: 'text', description: 'The folder for generated code; "generated" unless given.' },
   slashes: {
     shape: { oneOf: ['ignore', 'strict', 'redirect'] },

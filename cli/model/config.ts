@@ -70,6 +70,8 @@ export interface Config {
   /** Absolute. */
   readonly output: string;
   readonly slashes: Slashes;
+  /** Warnings are errors, and a middleware that sets an error status ends the chain. */
+  readonly strict: boolean;
   readonly importExtension: 'js' | 'ts' | 'none' | undefined;
   readonly server: YamlNode | undefined;
   readonly jwt: YamlNode | undefined;

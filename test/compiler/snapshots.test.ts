@@ -19,7 +19,7 @@ for (const name of good) {
   t.test(`${name} generates what is committed`, async (t) => {
     const diagnostics = new Diagnostics();
     const generation = generate(join(FIXTURES, name, 'routes.yaml'), rewrites ? 'write' : 'check', diagnostics);
-    if (generation === undefined) throw new Error(formatDiagnostics(diagnostics.all));
+    if (diagnostics.all.length > 0) throw new Error(formatDiagnostics(diagnostics.all));
     const differences = generation.differences.map(({ kind, path }) => `${kind}: ${relative(ROOT, path)}`);
     if (rewrites) t.pass(`rewrote ${differences.length} files`);
     else t.strictSame(differences, [], 'if the change is meant, run "npm run snapshots" and read the diff');

@@ -47,9 +47,11 @@ export function faultsOf(directory) {
   return diagnostics.all;
 }
 
-export function generateIn(directory) {
+/** Generates, and throws for any diagnostic but a warning with one of the given codes. */
+export function generateIn(directory, expectedWarnings = []) {
   const faults = faultsOf(directory);
-  if (faults.length > 0) throw new Error(formatDiagnostics(faults));
+  const unexpected = faults.filter(({ code, severity }) => severity === 'error' || !expectedWarnings.includes(code));
+  if (unexpected.length > 0) throw new Error(formatDiagnostics(unexpected));
   return directory;
 }
 
