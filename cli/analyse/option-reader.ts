@@ -3,11 +3,11 @@ import { didYouMean, suggest } from '../diagnostics/suggest.js';
 import { booleanOf } from '../load/fields.js';
 import { looksLikeReference } from '../load/reference.js';
 import { readTemplate } from '../load/template.js';
-import type { Conversion, Export, Template, Value } from '../model/app.js';
+import type { Admitted, Conversion, Export, Template, Value } from '../model/app.js';
 import type { Literal, ObjectModel, TypeModel } from '../model/types.js';
 import { describeNode, isEmpty, type YamlMapping, type YamlNode, type YamlScalar } from '../model/yaml.js';
 import { listOf, sortedBy } from '../text.js';
-import { lengthRulesOf, ruleFault } from '../types/constraints.js';
+import { eitherOf, lengthRulesOf, ruleFault } from '../types/constraints.js';
 import { describeType } from '../types/describe.js';
 import { alternativesOf, resolved } from '../types/parts.js';
 
@@ -67,6 +67,27 @@ function conversionTo(choices: readonly TypeModel[]): Conversion | undefined {
     to: has('number') ? 'numberOrChoice' : 'choice',
     choices: has('boolean') ? [...literals, true, false] : literals,
   };
+}
+
+function scalarsAdmittedBy(choices: readonly TypeModel[]): Omit<Admitted, 'lists'> {
+  return {
+    literals: choices.flatMap((choice): Literal[] =>
+      choice.kind === 'literal' ? [choice.value] : choice.kind === 'boolean' ? [true, false] : [],
+    ),
+    texts: choices.flatMap((choice) => (choice.kind === 'string' ? [choice.rules] : [])),
+    numbers: choices.flatMap((choice) => (choice.kind === 'number' ? [choice.rules] : [])),
+  };
+}
+
+function admittedBy(choices: readonly TypeModel[]): Admitted {
+  const lists = choices.flatMap((choice) =>
+    choice.kind === 'array' ? [{ rules: choice.rules, item: scalarsAdmittedBy(choicesOf(choice.item)) }] : [],
+  );
+  return { ...scalarsAdmittedBy(choices), lists: lists.filter(({ item }) => item.texts.length > 0) };
+}
+
+function isNominal(choice: TypeModel): boolean {
+  return 'nominal' in choice && choice.nominal === true;
 }
 
 /** Checks YAML against the type that takes it, converting where the type leaves no doubt. */
@@ -147,13 +168,20 @@ export class OptionReader {
     const hasUnit = choices.some(
       (choice) => choice.kind === 'string' && /^(size|duration)$/.test(choice.rules.format ?? ''),
     );
+    let fault: string | undefined;
     for (const value of readingsOf(node, hasUnit)) {
-      const choice = choices.find((candidate) => admits(candidate, value));
-      if (choice === undefined) continue;
-      const fault = 'rules' in choice ? ruleFault(value as string | number, choice.rules) : undefined;
-      if (fault !== undefined) return this.#fault(node, `${name} ${fault}`, { remedy: 'Change the value.' });
-      return { kind: 'literal', value, nominal: 'nominal' in choice && choice.nominal };
+      const candidates = choices.filter((candidate) => admits(candidate, value));
+      if (candidates.length === 0) continue;
+      const faults = candidates.map((choice) =>
+        'rules' in choice ? ruleFault(value as string | number, choice.rules) : undefined,
+      );
+      const choice = candidates[faults.indexOf(undefined)];
+      if (choice !== undefined) return { kind: 'literal', value, nominal: isNominal(choice) };
+      fault ??= eitherOf(faults as string[]);
+      // Text that does not fit may spell another member of a union. A number out of bounds must not pass as text.
+      if (typeof value !== 'string') break;
     }
+    if (fault !== undefined) return this.#fault(node, `${name} ${fault}`, { remedy: 'Change the value.' });
     return this.#loneItem(written, type, name);
   }
 
@@ -168,12 +196,9 @@ export class OptionReader {
       const text = defaults.join('');
       if (this.#scalar({ ...node, text, value: text }, type, `the default of ${name}`) === undefined) return undefined;
     }
-    return {
-      kind: 'environment',
-      template,
-      conversion,
-      nominal: choices.some((choice) => 'nominal' in choice && choice.nominal),
-    };
+    const items = choices.flatMap((choice) => (choice.kind === 'array' ? choicesOf(choice.item) : []));
+    const nominal = choices.some(isNominal) || (conversion.to === 'list' && items.some(isNominal));
+    return { kind: 'environment', template, conversion, option: name, admitted: admittedBy(choices), nominal };
   }
 
   #list(node: YamlNode, nodes: readonly YamlNode[], type: TypeModel, name: string): Value | undefined {

@@ -1,6 +1,6 @@
 import type { Position } from '../diagnostics/diagnostics.js';
 import { type Config, type Level, lineageOf, type Reference, type Route } from './config.js';
-import type { Literal, Provision, TypeModel } from './types.js';
+import type { Literal, Provision, Rules, TypeModel } from './types.js';
 import type { YamlNode } from './yaml.js';
 
 /** Something to import. */
@@ -18,6 +18,14 @@ export type Conversion =
   | { readonly to: 'text' | 'number' | 'boolean' | 'list' }
   | { readonly to: 'choice' | 'numberOrChoice'; readonly choices: readonly Literal[] };
 
+/** What an option's type admits, of all that a variable can hold. A value must fit one of these. */
+export interface Admitted {
+  readonly literals: readonly Literal[];
+  readonly texts: readonly Rules[];
+  readonly numbers: readonly Rules[];
+  readonly lists: readonly { readonly rules: Rules; readonly item: Omit<Admitted, 'lists'> }[];
+}
+
 /** A value of routes.yaml that has been checked against its type. */
 export type Value =
   | { readonly kind: 'literal'; readonly value: Literal | null; readonly nominal?: boolean | undefined }
@@ -29,6 +37,9 @@ export type Value =
       readonly kind: 'environment';
       readonly template: Template;
       readonly conversion: Conversion;
+      /** The option's path, for messages. */
+      readonly option: string;
+      readonly admitted: Admitted;
       readonly nominal?: boolean | undefined;
     };
 

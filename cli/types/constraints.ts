@@ -82,6 +82,11 @@ export function ruleFault(value: Constrained, rules: Rules): string | undefined 
   return constraintsOf(rules).find((constraint) => breaks(value, constraint))?.message;
 }
 
+/** What is said of a value that fits no member of a union, from what is said for each. */
+export function eitherOf(messages: readonly string[]): string {
+  return [...new Set(messages)].join(', or ');
+}
+
 export function lengthRulesOf(type: ListModel): Rules {
   if (type.kind === 'array') return type.rules;
   return { minItems: type.required, maxItems: type.rest ? undefined : type.items.length };

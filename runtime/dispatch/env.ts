@@ -1,5 +1,6 @@
 import { StartupError } from '../core/errors.js';
 
+export const DECIMAL = /^\s*-?\d+(\.\d+)?\s*$/;
 const BOOLEANS = new Map([
   ['true', true],
   ['1', true],
@@ -28,7 +29,7 @@ function misfit(names: string, expected: string): never {
 }
 
 function readNumber(value: string): number | undefined {
-  return /^-?\d+(\.\d+)?$/.test(value.trim()) ? Number(value) : undefined;
+  return DECIMAL.test(value) ? Number(value) : undefined;
 }
 
 function toNumber(names: string, value: string): number {
@@ -55,5 +56,14 @@ function toList(value: string): string[] {
     .filter((item) => item !== '');
 }
 
+/** Holds a value to the constraints of its option. Each test gives what is wrong, or false. */
+function check<T>(names: string, option: string, value: T, tests: readonly ((value: T) => string | false)[]): T {
+  for (const test of tests) {
+    const fault = test(value);
+    if (fault) throw new StartupError(`${option} ${fault} (from the environment variable ${names})`);
+  }
+  return value;
+}
+
 /** Reads `${NAME}` at start-up, and converts it to the type of its option. */
-export const env = { require, text, toNumber, toBoolean, toChoice, toNumberOrChoice, toList };
+export const env = { require, text, toNumber, toBoolean, toChoice, toNumberOrChoice, toList, check };

@@ -96,7 +96,7 @@ for (const WORKERS of [1, 2]) {
 t.test('a setting that is wrong is one line', async (t) => {
   t.strictSame(await launch(t, { WORKERS: 0 }).ended, [
     1,
-    'Cannot start: server.workers must be a whole number, from 1 to 1024\n',
+    'Cannot start: server.workers must be at least 1 (from the environment variable WORKERS)\n',
   ]);
   t.equal(workerCount({ workers: 'auto' }), availableParallelism());
 });

@@ -1,10 +1,13 @@
 import type { AppModel, Signature, Step, Value } from '../../model/app.js';
 import type { Level, Scope } from '../../model/config.js';
+import { compileExpression } from '../../model/pattern.js';
 import { leavesOf, levelsOf, listingsOf } from '../../model/references.js';
 import type { Provision } from '../../model/types.js';
 import type { YamlNode } from '../../model/yaml.js';
 import { guardedPathsUnder } from '../../routing/guarded-paths.js';
+import { Constants } from '../constants.js';
 import { runtime, runtimeType, userExport } from '../imports.js';
+import type { Identifiers } from '../names/identifiers.js';
 import type { Names } from '../names/names.js';
 import { printModule } from '../source-module.js';
 import {
@@ -18,11 +21,14 @@ import {
   member,
   named,
   object,
+  regex,
 } from '../syntax/expressions.js';
 import type { Expression, Statement } from '../syntax/nodes.js';
 import { constant, evaluate, returns } from '../syntax/statements.js';
 import { generic } from '../syntax/type-nodes.js';
+import type { TestVocabulary } from '../typed/constraint-tests.js';
 import { ENV, valueCode, variablesIn } from './values.js';
+import { VariableTests } from './variable-checks.js';
 
 /** A level's `when` values that come from the environment, with the name under which each is read at start-up. */
 export function wiredConditions(model: AppModel, names: Names, level: Level): Map<YamlNode, string> {
@@ -40,7 +46,23 @@ function setupCall(callee: Expression, { arity, isAsync, isOptional }: Signature
   return evaluate(awaited({ kind: 'call', callee, given, form: isOptional ? 'optional' : undefined }, isAsync));
 }
 
-function configureFunction({ config, steps, values }: AppModel, names: Names): Statement {
+function vocabularyOf(names: Names, identifiers: Identifiers, constants: Constants): TestVocabulary {
+  const namespace = identifiers.claim('compiled');
+  return {
+    compile(source: string, name?: string): Expression {
+      const expression = regex(compileExpression(source));
+      return name === undefined ? expression : constants.add(expression, name);
+    },
+    imported(name: string): Expression {
+      const direct = runtime(name);
+      // A module of the user's may be called isEmail, and keeps its name.
+      if (!names.newLocals().has(name)) return direct;
+      return member(named(namespace, { module: direct.origin?.module as string, as: 'namespace' }), name);
+    },
+  };
+}
+
+function configureFunction({ config, steps, values }: AppModel, names: Names, tests: VariableTests): Statement {
   const all = [...values.values(), ...[...steps.values()].map(({ make }) => make?.options)];
   const required = new Set(
     all.flatMap(variablesIn).flatMap(({ variable, fallback }) => (fallback === undefined ? [variable] : [])),
@@ -54,7 +76,9 @@ function configureFunction({ config, steps, values }: AppModel, names: Names): S
     returns: runtimeType('ServerOptions'),
     body: [
       ...(required.size === 0 ? [] : [evaluate(callMethod(ENV, 'require', ...[...required].sort().map(literal)))]),
-      returns(config.server === undefined ? object([]) : valueCode(values.get(config.server) as Value, names)),
+      returns(
+        config.server === undefined ? object([]) : valueCode(values.get(config.server) as Value, names, { tests }),
+      ),
     ],
   };
 }
@@ -63,17 +87,19 @@ function configureFunction({ config, steps, values }: AppModel, names: Names): S
 class Wiring {
   readonly #model: AppModel;
   readonly #names: Names;
+  readonly #tests: VariableTests;
   readonly #body: Statement[] = [];
   readonly #kept = ['context'];
   readonly #setUp = new Set<string>();
 
-  constructor(model: AppModel, names: Names) {
+  constructor(model: AppModel, names: Names, tests: VariableTests) {
     this.#model = model;
     this.#names = names;
+    this.#tests = tests;
   }
 
   #value(node: YamlNode): Expression {
-    return valueCode(this.#model.values.get(node) as Value, this.#names);
+    return valueCode(this.#model.values.get(node) as Value, this.#names, { tests: this.#tests });
   }
 
   #keep(name: string, value: Expression): void {
@@ -98,7 +124,8 @@ class Wiring {
     let instance = userExport(names, step.source);
     if (step.make !== undefined) {
       const { by, options, isAsync } = step.make;
-      const given = options ? [valueCode(options, names, (what) => this.#provide(what, step, level))] : [];
+      const provide = (what: Provision): Expression => this.#provide(what, step, level);
+      const given = options ? [valueCode(options, names, { tests: this.#tests, provide })] : [];
       this.#keep(names.instance(step), awaited((by === 'new' ? construct : call)(instance, ...given), isAsync));
       instance = named(names.instance(step));
     }
@@ -160,8 +187,14 @@ class Wiring {
 
 export function emitWiring(model: AppModel, names: Names): string | undefined {
   const made = generic(named('ReturnType'), { kind: 'typeQuery', of: named('wire') });
+  const identifiers = names.newLocals();
+  const constants = new Constants(identifiers);
+  const tests = new VariableTests(vocabularyOf(names, identifiers, constants));
+  const configure = configureFunction(model, names, tests);
+  const body = new Wiring(model, names, tests).write();
   return printModule(model, 'What happens once, at start-up.', [
-    configureFunction(model, names),
+    ...constants.declarations,
+    configure,
     {
       kind: 'function',
       name: 'wire',
@@ -169,7 +202,7 @@ export function emitWiring(model: AppModel, names: Names): string | undefined {
       isExported: true,
       isAsync: true,
       parameters: [{ name: 'context', type: runtimeType('AppContext') }],
-      body: new Wiring(model, names).write(),
+      body,
     },
     { kind: 'alias', name: 'Wired', type: generic(named('Awaited'), made), isExported: true },
   ]);

@@ -1,7 +1,8 @@
+import { DURATION, SIZE } from '../../../runtime/core/units.js';
 import { FORMATS } from '../../../runtime/typed/formats.js';
 import type { Constraint } from '../../types/constraints.js';
 import { runtime } from '../imports.js';
-import { binary, call, callMethod, FALSE, literal, member, named, not } from '../syntax/expressions.js';
+import { binary, call, callMethod, literal, member, named, not } from '../syntax/expressions.js';
 import type { Expression } from '../syntax/nodes.js';
 
 export const CHECK = named('check');
@@ -9,21 +10,30 @@ export const CHECK = named('check');
 /** The names that the tests take from the runtime. */
 export const TEST_NAMES = ['isShorter', 'isLonger', ...Object.values(FORMATS).map(({ test }) => test.name)];
 
-/** Whether a value breaks a constraint. `compile` gives the code for a regular expression. */
+/** How one generated file spells what its tests need. */
+export interface TestVocabulary {
+  /** A regular expression. Feather's own have a name. */
+  compile(source: string, name?: string): Expression;
+  /** One of `TEST_NAMES`. */
+  imported(name: string): Expression;
+}
+
+/** Whether a value breaks a constraint. */
 export function breachOf(
   constraint: Constraint,
   value: Expression,
-  compile: (source: string) => Expression,
+  compile: TestVocabulary['compile'],
+  imported: TestVocabulary['imported'] = runtime,
 ): Expression {
   switch (constraint.kind) {
     case 'minLength':
       return constraint.limit === 1
         ? binary(value, '===', literal(''))
-        : call(runtime('isShorter'), value, literal(constraint.limit));
+        : call(imported('isShorter'), value, literal(constraint.limit));
     case 'maxLength':
-      return call(runtime('isLonger'), value, literal(constraint.limit));
+      return call(imported('isLonger'), value, literal(constraint.limit));
     case 'format':
-      return not(call(runtime(FORMATS[constraint.format].test.name), value));
+      return not(call(imported(FORMATS[constraint.format].test.name), value));
     case 'pattern':
       return not(callMethod(compile(constraint.pattern), 'test', value));
     case 'integer':
@@ -39,8 +49,8 @@ export function breachOf(
     case 'maxItems':
       return binary(member(value, 'length'), '>', literal(constraint.limit));
     case 'size':
+      return not(callMethod(compile(SIZE.source, 'size'), 'test', callMethod(value, 'toLowerCase')));
     case 'duration':
-      // Only options have these formats.
-      return FALSE;
+      return not(callMethod(compile(DURATION.source, 'duration'), 'test', value));
   }
 }
