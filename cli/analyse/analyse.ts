@@ -9,6 +9,7 @@ import type { TypeModel } from '../model/types.js';
 import type { YamlNode } from '../model/yaml.js';
 import { RUNTIME_ROOT } from '../package-files.js';
 import { ExportFinder } from './exports.js';
+import { findMistakes } from './mistakes/find-mistakes.js';
 import { ModuleResolver } from './modules.js';
 import { type FunctionResolver, OptionReader } from './option-reader.js';
 import { PeerChecker } from './peers.js';
@@ -98,6 +99,8 @@ export function analyse(config: Config, workspace: Workspace, diagnostics: Diagn
     const step = reader.read(reference, role);
     if (step !== undefined) steps.set(reference, step);
   }
+  for (const [reference, step] of findMistakes(listings, steps, program, exports, diagnostics))
+    steps.set(reference, step);
   const checkValue = (node: YamlNode | undefined, type: () => TypeModel, name: string): void => {
     const value = node && options.check(node, type(), name);
     if (node && value) values.set(node, value);

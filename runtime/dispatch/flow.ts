@@ -24,7 +24,8 @@ function notAnOutcome(result: unknown): TypeError {
   }
   result.catch(() => {});
   return new TypeError(
-    'A function returned a promise, though its type says it does not. Run "feather generate" again.',
+    'A function returned a promise, though its type says it does not. Declare that it returns Promise<Outcome>, ' +
+      'as in Middleware<Promise<Outcome>>, and run "feather generate" again.',
   );
 }
 

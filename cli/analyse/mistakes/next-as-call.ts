@@ -1,0 +1,161 @@
+import { ts } from 'ts-morph';
+import type { Inspection } from './inspection.js';
+import { trailOf } from './paths.js';
+import type { Finding, Place } from './reporter.js';
+import { enclosingFunction, isCall, nameOf, nodesIn, shownCallee, unwrap, usesOf } from './syntax.js';
+import { CONTINUES, ITERATES } from './unread-calls.js';
+import { usageOf } from './usage.js';
+import { awaited, type Call, type Frame, has, hasOutcome, isRuntime, type Values } from './values.js';
+
+const NO_WRAPPING = 'Middleware has no proceed() to wrap the handler with yet.';
+const AFTER = `Return next() last, and put what follows the handler in res.beforeSend(). ${NO_WRAPPING}`;
+const AROUND = `Open the transaction, lock or context inside the handler, and pass values on with req.setState(). ${NO_WRAPPING}`;
+const CAUGHT = `Handle errors in an onError of routes.yaml, and clean up in res.beforeSend(). ${NO_WRAPPING}`;
+
+/** Functions that lend their callback something which is gone when it returns. */
+const LENDS = /transaction|^(tx|begin|run|with)$|connection|client|span|trace|context/i;
+/** Methods that keep a function, or choose whether to call it. */
+const HOLDS = /^(push|unshift|set|add|concat|includes|indexOf|bind|match|fold|orElse|andThen|unwrapOrElse|getOrElse)$/;
+
+function givesOnlyNext(frame: Frame, { evaluator }: Inspection): boolean {
+  const values = awaited(evaluator.calls.resultOf(frame));
+  return values.length > 0 && values.every((value) => hasOutcome([value], 'next'));
+}
+
+/** Whether values are `next`, or a callback that has nothing of its own to do but to call it. */
+function standsForNext(values: Values, inspection: Inspection): boolean {
+  const [only, other] = values;
+  if (only?.kind !== 'function' || other !== undefined) return isRuntime(values, 'next');
+  if (only.closure === undefined || only.node.parameters.length > 0) return false;
+  const { frame } = inspection.evaluator.calls.enter(only, [], inspection.frame);
+  return givesOnlyNext(frame, inspection) && !inspection.effects.doesWork(only.node.body, frame);
+}
+
+function isMeantToWrap({ method = '', args, callbacks }: Call, inspection: Inspection): boolean {
+  if (args.some((values) => standsForNext(values, inspection))) return true;
+  return callbacks.some(({ frame }) => {
+    if (!givesOnlyNext(frame, inspection)) return false;
+    const lent = frame.node.parameters.map(nameOf);
+    const stores = nodesIn(frame.node.body)
+      .filter(isCall)
+      .filter((call) => nameOf(call.expression) === 'setState');
+    if (stores.length === 0) return !inspection.effects.doesWork(frame.node.body, frame);
+    return (
+      LENDS.test(method) &&
+      stores.some((call) => call.arguments?.some((one) => ts.isIdentifier(one) && lent.includes(one.text)))
+    );
+  });
+}
+
+/** The first statement that is written as if the handler had run by then. */
+function workAfter({ node }: Call, { effects, frame }: Inspection): ts.Node | undefined {
+  const { fate, isAwaited, holder } = usageOf(node);
+  const later = trailOf(node).statements.map((statement) => statement.node);
+  const acts = (statement: ts.Node): boolean => !ts.isReturnStatement(statement) || effects.doesWork(statement, frame);
+  if (fate === 'dropped' || (isAwaited && fate !== 'returned')) return later.find(acts);
+  if (!ts.isVariableDeclaration(holder)) return undefined;
+  // A variable that is compared, replaced or returned from a branch is a verdict in the making.
+  const uses = usesOf(holder).map(usageOf);
+  const isOnlyHeld = uses.every((use) => use.isAwaited || (use.fate === 'returned' && later.at(-1) === use.holder));
+  const mayLeave = later
+    .slice(0, -1)
+    .flatMap(nodesIn)
+    .some((part) => ts.isReturnStatement(part) || ts.isThrowStatement(part));
+  return isOnlyHeld && !mayLeave ? later.find(acts) : undefined;
+}
+
+/** The `try` around a call, if there is nothing else in it that could fail or need cleaning up after. */
+function idleTry({ node }: Call, { effects, frame }: Inspection): ts.TryStatement | undefined {
+  const block = ts.findAncestor(
+    node,
+    (one) => one === frame.node || (ts.isTryStatement(one.parent) && one.parent.tryBlock === one),
+  );
+  if (block === undefined || block === frame.node) return undefined;
+  const readsMore = nodesIn(block).some(
+    (part) =>
+      ts.isIfStatement(part) ||
+      ts.isConditionalExpression(part) ||
+      (ts.isVariableStatement(part) && !nodesIn(part).includes(node)),
+  );
+  return readsMore || effects.doesWork(block, frame) ? undefined : (block.parent as ts.TryStatement);
+}
+
+function ofNextCall(call: Call, inspection: Inspection): Finding | undefined {
+  const { node, callee } = call;
+  const [target] = callee;
+  const at: Place = target?.kind === 'function' ? target.node : node;
+  if (target?.kind === 'runtime' && node.arguments?.length && !has(call.args[0], 'request')) {
+    return {
+      at,
+      message: 'next() takes no error: it ignores its argument, and lets the request through',
+      remedy: 'Throw the error. It goes to the nearest onError.',
+    };
+  }
+  const usage = usageOf(node);
+  if (usage.fate === 'used' && !usage.isAwaited && !usage.isChained) return undefined;
+  const guarded = idleTry(call, inspection);
+  if (guarded !== undefined) {
+    const clause = guarded.catchClause ? 'this catch sees none of its errors' : 'this finally runs before it';
+    return { at, message: `next() does not run the handler, so ${clause}`, remedy: CAUGHT };
+  }
+  const work = workAfter(call, inspection);
+  if (work !== undefined || usage.isChained) {
+    const message = 'next() does not run the handler, so the code after it runs before the handler does';
+    return { at, message, remedy: AFTER, related: work && [work, 'runs first'] };
+  }
+  if (usage.fate !== 'dropped' || (inspection.role === 'handler' && inspection.isEntry)) return undefined;
+  return {
+    at,
+    message: 'next() does nothing unless it is returned',
+    remedy: 'Return it from the function that routes.yaml names.',
+  };
+}
+
+function* expressParameters({ frame, isEntry, calls }: Inspection): Iterable<Finding> {
+  for (const [index, at] of frame.node.parameters.entries()) {
+    const given = frame.args[index];
+    const isOurs =
+      has(given, 'context') || has(given, 'response') || (isEntry && given === undefined && !at.initializer);
+    const name = nameOf(at) ?? '';
+    const isCalled = calls.some(
+      ({ node }) => ts.isIdentifier(unwrap(node.expression)) && nameOf(node.expression) === name,
+    );
+    if (!isOurs || !(name === 'next' || (isCalled && given !== undefined))) continue;
+    yield {
+      at,
+      message: `"${name}" is not given a function to call: the parameters are (req, res, ctx)`,
+      remedy: 'Remove the parameter, import next from "feather-http", and return next().',
+    };
+  }
+}
+
+/** FE308: `next()` is a plain value, and the rest of the chain runs only once the function has returned it. */
+export function* nextAsCall(inspection: Inspection): Iterable<Finding> {
+  yield* expressParameters(inspection);
+  for (const call of inspection.calls) {
+    const { node, method = '', callee, args, entered, receiver } = call;
+    const [target] = callee;
+    // A callback counts where a helper calls it, but not as a local function beside its caller.
+    const isHandedIn = target?.kind === 'function' && enclosingFunction(target.node) !== inspection.frame.node;
+    if (isRuntime(callee, 'next') || (isHandedIn && standsForNext(callee, inspection))) {
+      const finding = ofNextCall(call, inspection);
+      if (finding !== undefined) yield finding;
+    } else if (CONTINUES.test(method)) {
+      const onRejected = args[method === 'catch' ? 0 : 1];
+      if (onRejected === undefined || !isRuntime(onRejected, 'next')) continue;
+      const message = `next takes no error, so ${method}() swallows the failure and lets the request through`;
+      yield {
+        at: node.arguments?.at(-1) ?? node,
+        message,
+        remedy: 'Remove it, and return the promise. A rejection goes to the nearest onError.',
+      };
+    } else if (entered.length === 0 && !ITERATES.test(method) && !HOLDS.test(method) && !has(receiver, 'response')) {
+      const functions = args.filter((values) => has(values, 'function') || has(values, 'runtime'));
+      if (functions.length !== 1 || !isMeantToWrap(call, inspection)) continue;
+      const message = `next() does not run the handler, so ${shownCallee(node)} is over before the handler starts`;
+      const [callback] = functions[0] ?? [];
+      const isFromCaller = callback?.kind === 'function' && callback.closure !== inspection.frame;
+      yield { at: isFromCaller ? callback.node : node, message, remedy: AROUND };
+    }
+  }
+}
