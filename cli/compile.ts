@@ -2,6 +2,7 @@ import { analyse } from './analyse/analyse.js';
 import { Workspace } from './analyse/workspace.js';
 import { checkConflicts } from './check/conflicts.js';
 import { checkDeclarations } from './check/declarations.js';
+import { runPrechecks } from './check/prechecks.js';
 import { checkProvisions } from './check/provisions.js';
 import { checkUrls } from './check/urls.js';
 import { FAULTS } from './diagnostics/codes.js';
@@ -33,6 +34,7 @@ export function compile(configPath: string, diagnostics: Diagnostics, memory: Me
   const model = analyse(config, workspace, diagnostics);
   checkDeclarations(model, diagnostics);
   checkProvisions(model, diagnostics);
+  runPrechecks(model, diagnostics);
   for (const { code, at } of diagnostics.all) {
     if (code === FAULTS.missingModule[0]) workspace.expect(at.source.text.slice(at.start, at.end), at.source.path);
   }

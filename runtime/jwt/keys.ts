@@ -12,7 +12,7 @@ export interface Keys {
 }
 
 const MIN_RSA_BITS = 2048;
-const ALGORITHMS: Record<string, readonly JwtAlgorithm[]> = {
+export const ALGORITHMS: Record<string, readonly JwtAlgorithm[]> = {
   secret: ['HS256', 'HS384', 'HS512'],
   rsa: ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'],
   prime256v1: ['ES256'],
@@ -58,15 +58,17 @@ function readKeys({ secret, publicKey, privateKey }: JwtOptions): Omit<Keys, 'al
   return { verifying, signing };
 }
 
+export function chooseAlgorithm(possible: readonly JwtAlgorithm[], asked: JwtAlgorithm | undefined): JwtAlgorithm {
+  const algorithm = asked ?? possible[0];
+  if (algorithm !== undefined && possible.includes(algorithm)) return algorithm;
+  if (possible.length === 0) throw new StartupError('A JWT key must be RSA, or EC on P-256, P-384 or P-521');
+  throw new StartupError(`jwt.algorithm must be one that this key can do: ${possible.join(', ')}`);
+}
+
 /** The key fixes the algorithm, so a token's own header never chooses it. */
 export function loadKeys(options: JwtOptions): Keys {
   const keys = readKeys(options);
   const { asymmetricKeyDetails, asymmetricKeyType, type } = keys.verifying;
   const possible = ALGORITHMS[asymmetricKeyDetails?.namedCurve ?? asymmetricKeyType ?? type] ?? [];
-  const algorithm = options.algorithm ?? possible[0];
-  if (possible.length === 0) throw new StartupError('A JWT key must be RSA, or EC on P-256, P-384 or P-521');
-  if (algorithm === undefined || !possible.includes(algorithm)) {
-    throw new StartupError(`jwt.algorithm must be one that this key can do: ${possible.join(', ')}`);
-  }
-  return { ...keys, algorithm };
+  return { ...keys, algorithm: chooseAlgorithm(possible, options.algorithm) };
 }

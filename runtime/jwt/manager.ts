@@ -1,11 +1,10 @@
 import jsonwebtoken, { type SignOptions, type VerifyOptions } from 'jsonwebtoken';
 import { StartupError } from '../core/errors.js';
-import { TOKEN } from '../core/headers.js';
 import { toMilliseconds } from '../core/units.js';
 import { checkedOrigins } from '../credentials/cross-site.js';
 import { JwtError, type JwtErrorKind } from './error.js';
 import { type Keys, loadKeys } from './keys.js';
-import type { JwtOptions } from './options.js';
+import { checkTokenOptions, type JwtOptions } from './options.js';
 
 /** The claims of a token from `generateSimple`. */
 export interface SimpleClaims {
@@ -68,10 +67,8 @@ export class JwtManager {
     this.cookie = options.cookie;
     this.trustedOrigins = checkedOrigins(options.trustedOrigins, 'jwt.trustedOrigins');
     this.leeway = toSeconds(options.leeway ?? 0, 'jwt.leeway');
-    if (!TOKEN.test(this.scheme)) throw new StartupError('jwt.scheme must be one word, such as Bearer');
     if (!(this.leeway >= 0 && Number.isFinite(this.leeway))) throw new StartupError('jwt.leeway must be 0 or more');
-    // jsonwebtoken would take an empty one to mean that any will do.
-    if (issuer === '' || audience?.length === 0) throw new StartupError('jwt.issuer and jwt.audience cannot be empty');
+    checkTokenOptions(options);
     this.#standardClaims = { iss: issuer, aud: audience };
     this.#signOptions = { algorithm: this.#keys.algorithm };
     this.#verifyOptions = {

@@ -1,3 +1,6 @@
+import { StartupError } from '../core/errors.js';
+import { TOKEN } from '../core/headers.js';
+
 /** The signature algorithms that a `JwtManager` can use. */
 export type JwtAlgorithm = `${'HS' | 'RS' | 'PS' | 'ES'}${256 | 384 | 512}`;
 
@@ -27,4 +30,10 @@ export interface JwtOptions {
   cookie?: string;
   /** Other origins, such as https://app.example, whose pages may write with that cookie. */
   trustedOrigins?: string[];
+}
+
+export function checkTokenOptions({ scheme, issuer, audience }: JwtOptions): void {
+  if (!TOKEN.test(scheme ?? 'Bearer')) throw new StartupError('jwt.scheme must be one word, such as Bearer');
+  // jsonwebtoken would take an empty one to mean that any will do.
+  if (issuer === '' || audience?.length === 0) throw new StartupError('jwt.issuer and jwt.audience cannot be empty');
 }

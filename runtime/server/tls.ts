@@ -23,6 +23,14 @@ function checkPair(cert: string, key: string, passphrase: string | undefined): v
   }
 }
 
+export function checkClientOptions(clientCert: string | undefined, ca: TlsOptions['ca'], crl: TlsOptions['crl']): void {
+  // Without authorities of its own, Node would accept a certificate from any public one.
+  if (clientCert !== undefined && !ca?.length) throw new StartupError('server.tls.clientCert needs server.tls.ca');
+  if (clientCert === undefined && (ca ?? crl) !== undefined) {
+    throw new StartupError('server.tls.ca and crl are for checking clients, so they need server.tls.clientCert');
+  }
+}
+
 /** A TLS server that never listens: it is handed connections, and passes on those that complete a handshake. */
 export function createTlsServer(
   options: TlsOptions,
@@ -33,11 +41,7 @@ export function createTlsServer(
   const ca = options.ca === undefined ? undefined : readAuthorities(options.ca);
   // Given a bundle, Node would use only its first list.
   const crl = options.crl === undefined ? undefined : readPemBlocks(options.crl, 'X509 CRL', 'server.tls.crl');
-  // Without authorities of its own, Node would accept a certificate from any public one.
-  if (clientCert !== undefined && !ca?.length) throw new StartupError('server.tls.clientCert needs server.tls.ca');
-  if (clientCert === undefined && (ca !== undefined || crl !== undefined)) {
-    throw new StartupError('server.tls.ca and crl are for checking clients, so they need server.tls.clientCert');
-  }
+  checkClientOptions(clientCert, ca, crl);
   const cert = readPem(options.cert, 'server.tls.cert');
   const key = readPem(options.key, 'server.tls.key');
   try {

@@ -1,4 +1,5 @@
 import type { AppContext } from '../../core/context.js';
+import { StartupError } from '../../core/errors.js';
 
 interface Drain {
   milliseconds: number;
@@ -7,6 +8,11 @@ interface Drain {
 
 /** One for each app, whose contexts all share a stop signal. */
 const drains = new WeakMap<AbortSignal, Drain>();
+
+export function checkDrain(drain: number, shutdownTimeout: number): void {
+  if (drain === 0 || drain < shutdownTimeout) return;
+  throw new StartupError('health.drain must be shorter than server.shutdownTimeout, or requests would be cut off');
+}
 
 /**
  * Keeps the listener open for a time once shutdown begins, and gives a function that says whether it has begun.

@@ -7,7 +7,7 @@ import type { Response } from '../../core/response.js';
 import { ServerSettings } from '../../core/settings.js';
 import { toMilliseconds } from '../../core/units.js';
 import { boundedCheck } from './check.js';
-import { drainAtShutdown } from './drain.js';
+import { checkDrain, drainAtShutdown } from './drain.js';
 
 /** The options of `health`. All but `probe` are for readiness. */
 export interface HealthOptions {
@@ -48,11 +48,7 @@ function readiness(options: HealthOptions): Probe {
   let isStopping = (): boolean => false;
   return {
     setup(ctx: AppContext): void {
-      if (drain > 0 && drain >= ctx.getState(ServerSettings).shutdownTimeout) {
-        throw new StartupError(
-          'health.drain must be shorter than server.shutdownTimeout, or requests would be cut off',
-        );
-      }
+      if (drain > 0) checkDrain(drain, ctx.getState(ServerSettings).shutdownTimeout);
       isStopping = drainAtShutdown(ctx, drain);
     },
     async handle(_req: Request, res: Response, ctx: AppContext): Promise<Outcome> {

@@ -45,7 +45,7 @@ export class Renewal {
   }
 
   /** Stops start-up if this manager's tokens could not be renewed. */
-  check({ canSign, cookie }: JwtManager): void {
+  check({ canSign, cookie }: Pick<JwtManager, 'canSign' | 'cookie'>): void {
     if (!canSign) throw new StartupError('jwt.renew needs a key that can sign: a secret or a privateKey');
     if (cookie !== undefined) checkCookie(cookie, this.#cookie, 'jwt.renew.cookie');
   }

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import pino from 'pino';
 import type { AppContext } from '../../core/context.js';
 import { StartupError } from '../../core/errors.js';
-import { type RequestHeaders, TOKEN } from '../../core/headers.js';
+import type { RequestHeaders } from '../../core/headers.js';
 import type { Middleware } from '../../core/middleware.js';
 import type { Outcome } from '../../core/outcome.js';
 import { next } from '../../core/outcome.js';
@@ -11,6 +11,7 @@ import type { Request } from '../../core/request.js';
 import type { Response } from '../../core/response.js';
 import { LogOutput } from './output.js';
 import { redactLine, secretsOf } from './redact.js';
+import { checkIdHeader, REQUEST_ID } from './request-id.js';
 
 /** What is logged, and where. */
 export interface LoggerOptions {
@@ -23,7 +24,6 @@ export interface LoggerOptions {
 }
 
 const LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
-const REQUEST_ID = /^[\w-]{1,64}$/;
 
 /** The request on whose behalf code is running. `ctx.log` is shared by all, so it cannot be told any other way. */
 const current = new AsyncLocalStorage<{ readonly requestId: string; readonly headers: RequestHeaders }>();
@@ -60,7 +60,7 @@ export function logger(options: LoggerOptions = {}): {
 } {
   const { level = 'info', directory, idHeader = 'x-request-id' } = options;
   if (!LEVELS.includes(level)) throw new StartupError(`logger.level must be one of: ${LEVELS.join(', ')}`);
-  if (!TOKEN.test(idHeader)) throw new StartupError('logger.idHeader must be a header name');
+  checkIdHeader(idHeader);
   // An empty variable turns the files off.
   const output = new LogOutput(directory || undefined, Boolean(process.env.FEATHER_DEV));
   const settings: pino.LoggerOptions = {

@@ -41,7 +41,6 @@ export class TrustStore {
   /** Without `crl`, revocation is not checked. */
   constructor(ca: string | readonly string[], crl: string | readonly string[] | undefined) {
     const authorities = readAuthorities(ca, 'mtls.ca');
-    if (authorities.length === 0) throw new StartupError('mtls.ca is empty');
     const others = new Map(authorities.filter(({ isRoot }) => !isRoot).map((details) => [details.x509, details]));
     const roots = authorities.filter(({ isRoot }) => isRoot).map((root) => [root]);
     this.#listed = new Set(authorities.map(({ x509 }) => x509.fingerprint256));

@@ -1,6 +1,5 @@
 import type { AppContext } from '../../core/context.js';
-import { HttpError, StartupError } from '../../core/errors.js';
-import { TOKEN } from '../../core/headers.js';
+import { HttpError } from '../../core/errors.js';
 import type { Middleware } from '../../core/middleware.js';
 import type { Outcome } from '../../core/outcome.js';
 import { next } from '../../core/outcome.js';
@@ -12,6 +11,7 @@ import { TrustStore } from './chain.js';
 import { verifyHandshake } from './handshake.js';
 import { headerVerifier } from './header.js';
 import { ClientIdentity, refusal, subjectMatcher } from './identity.js';
+import { checkHandshakeMode, checkHeaderMode } from './modes.js';
 import { requireListForEach } from './revocation.js';
 
 export { ClientIdentity };
@@ -36,33 +36,15 @@ export interface MtlsOptions {
 
 type Verifier = (req: Request) => ClientIdentity;
 
-/** Going without revocation must be asked for, and must be true. */
-function checkRevocationChoice({ revocation = true }: MtlsOptions, crl: MtlsOptions['crl'], option: string): void {
-  if (revocation && !crl?.length) {
-    throw new StartupError(`mtls cannot check revocation without ${option}. Give it, or write "revocation: false".`);
-  }
-  if (!revocation && crl !== undefined) throw new StartupError(`mtls has "revocation: false", but ${option} is given`);
-}
-
 function handshakeMode(options: MtlsOptions, { tls }: Settings): Verifier {
-  if ((options.header ?? options.ca ?? options.crl) !== undefined) {
-    throw new StartupError('mtls takes header, ca and crl only with "mode: header". A handshake uses server.tls.');
-  }
-  if (tls?.clientCert === undefined || !tls.ca?.length) {
-    throw new StartupError('mtls needs server.tls.clientCert and server.tls.ca, or "mode: header" behind a proxy');
-  }
-  checkRevocationChoice(options, tls.crl, 'server.tls.crl');
+  checkHandshakeMode(options, tls);
   if (tls.crl !== undefined) requireListForEach(readAuthorities(tls.ca, 'server.tls.ca'), tls.crl, 'server.tls.crl');
   return verifyHandshake;
 }
 
 function headerMode(options: MtlsOptions, { trustProxy }: Settings): Verifier {
-  const { header = 'X-Client-Cert', ca, crl } = options;
-  if (trustProxy.length === 0) throw new StartupError('mtls in header mode needs server.trustProxy');
-  if (ca === undefined) throw new StartupError('mtls in header mode needs "ca"');
-  if (!TOKEN.test(header)) throw new StartupError('mtls.header is not the name of a header');
-  checkRevocationChoice(options, crl, 'mtls.crl');
-  return headerVerifier(header, new TrustStore(ca, crl));
+  checkHeaderMode(options, trustProxy);
+  return headerVerifier(options.header ?? 'X-Client-Cert', new TrustStore(options.ca, options.crl));
 }
 
 /** Demands a valid client certificate for all that follows it, and leaves a `ClientIdentity` in the request's state. */

@@ -1,15 +1,14 @@
 import type { AppContext } from '../../core/context.js';
-import { HttpError, StartupError } from '../../core/errors.js';
+import { HttpError } from '../../core/errors.js';
 import type { Middleware } from '../../core/middleware.js';
 import { next, type Outcome } from '../../core/outcome.js';
 import type { Request } from '../../core/request.js';
 import type { Response } from '../../core/response.js';
-import { toMilliseconds, within } from '../../core/units.js';
-import { readRedisUrl } from '../../redis/address.js';
 import { connectRedis } from '../../redis/connection.js';
 import { clientKey } from './client-key.js';
-import type { Counter, Quota } from './counter.js';
+import type { Counter } from './counter.js';
 import { memoryCounter } from './memory-counter.js';
+import { checkSameTerms, termsOf } from './terms.js';
 
 /** The options of `rateLimit`. */
 export interface RateLimitOptions {
@@ -54,20 +53,9 @@ const named = new WeakMap<AbortSignal, Map<string, { readonly terms: string; rea
 function share(counter: Counter, name: string, terms: string, ctx: AppContext): Counter {
   const counters = named.get(ctx.stopSignal) ?? new Map();
   const first = counters.get(name) ?? { terms, counter };
-  if (first.terms !== terms) {
-    throw new StartupError(`Each rateLimit named "${name}" must have the same limit, window, maxKeys and redis`);
-  }
+  checkSameTerms(name, first.terms, terms);
   named.set(ctx.stopSignal, counters.set(name, first));
   return first.counter;
-}
-
-function quotaOf({ name, limit, window, redis }: RateLimitOptions): Quota {
-  const milliseconds = toMilliseconds(window, 'rateLimit.window');
-  if (milliseconds === 0 || milliseconds % 1000 !== 0 || milliseconds > 366 * 86_400_000) {
-    throw new StartupError('rateLimit.window must be a whole number of seconds, from 1s to 366d');
-  }
-  if (redis !== undefined && !name) throw new StartupError('With redis, rateLimit needs a name');
-  return { name: name ?? '', limit: within(limit, 'rateLimit.limit', 1, 2 ** 31), window: milliseconds };
 }
 
 function admit(wait: number): Outcome {
@@ -80,10 +68,9 @@ export function rateLimit(options: RateLimitOptions): {
   setup(ctx: AppContext): Promise<void>;
   handle: Middleware<Outcome | Promise<Outcome>>;
 } {
-  const quota = quotaOf(options);
+  const terms = termsOf(options);
+  const [quota, maxKeys, address] = terms;
   const { name } = quota;
-  const maxKeys = within(options.maxKeys ?? 100_000, 'rateLimit.maxKeys', 1, 10_000_000);
-  const address = options.redis === undefined ? undefined : readRedisUrl(options.redis, 'rateLimit.redis');
   let count: Counter | undefined;
 
   async function makeCounter(ctx: AppContext): Promise<Counter> {
@@ -98,7 +85,7 @@ export function rateLimit(options: RateLimitOptions): {
   return {
     async setup(ctx: AppContext): Promise<void> {
       const own = await makeCounter(ctx);
-      count = name === '' ? own : share(own, name, JSON.stringify([quota, maxKeys, address]), ctx);
+      count = name === '' ? own : share(own, name, JSON.stringify(terms), ctx);
     },
     handle(req: Request, _res: Response, ctx: AppContext): Outcome | Promise<Outcome> {
       if (count === undefined) throw new Error('The setup method of rateLimit must run first');

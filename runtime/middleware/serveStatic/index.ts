@@ -9,6 +9,7 @@ import { queryOf, rawPathOf } from '../../core/target.js';
 import { toMilliseconds } from '../../core/units.js';
 import { varyOn } from '../../response-headers/vary.js';
 import { isPlainName, kindAt } from './lookup.js';
+import { badFallback, namesOf } from './names.js';
 
 /** Which files are served, and how they may be cached. */
 export interface ServeStaticOptions {
@@ -64,14 +65,9 @@ function entryAt(path: string): ReturnType<typeof statSync> {
   }
 }
 
-function check(root: string, index: string | undefined, fallback: string[] | undefined): void {
+function check(root: string, fallback: string[] | undefined): void {
   if (!entryAt(root)?.isDirectory()) throw new StartupError(`serveStatic.root must be a folder, and ${root} is not`);
-  if (index !== undefined && !isPlainName(index)) {
-    throw new StartupError('serveStatic.index must be the name of a file, such as index.html, or false');
-  }
-  if (fallback !== undefined && !(fallback.every(isPlainName) && entryAt(join(root, ...fallback))?.isFile())) {
-    throw new StartupError(`serveStatic.fallback must be the path of a file within ${root}, such as index.html`);
-  }
+  if (fallback !== undefined && !entryAt(join(root, ...fallback))?.isFile()) throw badFallback(root);
 }
 
 /**
@@ -80,19 +76,15 @@ function check(root: string, index: string | undefined, fallback: string[] | und
  * @example serveStatic: { root: public, fallback: index.html }
  */
 export function serveStatic(options: ServeStaticOptions): Middleware<Promise<Outcome>> {
-  // An empty variable must not put the whole working directory on the web.
-  if (options.root.trim() === '') throw new StartupError('serveStatic.root is empty');
+  const { index, fallback } = namesOf(options);
   const root = resolve(options.root);
-  // From the environment, `false` arrives as text.
-  const index = String(options.index) === 'false' ? undefined : String(options.index ?? 'index.html');
-  const fallback = options.fallback?.replace(/^\.\//, '').split('/');
   const maxAge = Math.floor(toMilliseconds(options.maxAge ?? '0s', 'serveStatic.maxAge') / 1000);
   const excepted = options.except?.map((path) => path.split('/').filter((name) => name !== '')) ?? [];
   const isExcepted = (names: readonly string[]): boolean =>
     excepted.some(
       (prefix) => prefix.length <= names.length && prefix.every((name, at) => name === '*' || name === names[at]),
     );
-  check(root, index, fallback);
+  check(root, fallback);
 
   function send(res: Response, names: readonly string[], seconds: number): Outcome {
     if (options.public && !res.headers.has('cache-control')) {

@@ -1,0 +1,19 @@
+import type { Written } from '../core/precheck.js';
+import { type CookieScope, checkCookie } from './cookie.js';
+import { checkedOrigins } from './cross-site.js';
+
+export const STAND_IN_SECRET = 'a stand-in, which is long enough to pass';
+
+/** Each attribute of a cookie whose name is a good one. */
+export function precheckCookie(name: string, scope: Written<CookieScope | undefined>, option: string): void {
+  const domain = scope.get('domain');
+  domain.blame(() => checkCookie(name, { domain: domain.or('app.example') }, option));
+  scope.get('path').check((path) => checkCookie(name, { path }, option));
+  scope
+    .get('secure')
+    .check((secure) => checkCookie(name, { secure, sameSite: scope.get('sameSite').or('lax') }, option));
+}
+
+export function precheckOrigins(origins: Written<string[] | undefined>, option: string): void {
+  for (const origin of origins.items) origin.check((text) => checkedOrigins([text], option));
+}
