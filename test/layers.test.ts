@@ -38,7 +38,7 @@ const CLI = {
   write: 'text.ts diagnostics',
   'compile.ts': 'diagnostics model load analyse check',
   'generate.ts': 'diagnostics model emit write compile.ts',
-  bundle: 'package-files.ts diagnostics model',
+  bundle: 'text.ts package-files.ts diagnostics model',
   explain: 'text.ts diagnostics model types routing',
   init: 'text.ts package-files.ts diagnostics load emit',
   dev: 'terminal.ts package-files.ts diagnostics model write compile.ts generate.ts bundle',

@@ -15,7 +15,8 @@ export function runBuild(options: BuildOptions): Promise<void> {
     if (config === undefined) return;
     const outfile = join(config.directory, 'dist', 'server.mjs');
     try {
-      await bundle(config, outfile, options.external ?? []);
+      await bundle(config, outfile, options.external ?? [], diagnostics);
+      if (diagnostics.hasErrors) return;
       console.log(`Built ${shownPath(outfile)} (${plural(config.routes.length, 'route')})`);
     } catch (error) {
       reportBundleFailure(error, config, diagnostics);

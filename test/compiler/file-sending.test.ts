@@ -84,7 +84,7 @@ for (const [name, body, imports = '', external = []] of [
 ] as [string, string, string?, string[]?][]) {
   t.test(`a built server sends a file from ${name}`, async (t) => {
     writeFiles(directory, { 'handler.ts': handler(body, imports) });
-    await bundle(config, outfile, external);
+    await bundle(config, outfile, external, new Diagnostics());
     t.strictSame((await fetchFile(t)).answer, [200, 'the file']);
   });
 }
@@ -96,7 +96,7 @@ for (const [name, body, imports = '', external = []] of [
 ] as [string, string, string?, string[]?][]) {
   t.test(`the library is not kept for ${name}`, async (t) => {
     writeFiles(directory, { 'handler.ts': handler(body, imports) });
-    await bundle(config, outfile, external);
+    await bundle(config, outfile, external, new Diagnostics());
     t.notOk(holdsLibrary());
   });
 }

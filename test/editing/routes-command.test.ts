@@ -14,6 +14,7 @@ routes:
   POST /posts/:blog:
     - { when: { header: x-beta }, handler: ./api#create }
     - { handler: ./api#home }
+jwt: { publicKey: key.pem }
 `,
   'api.ts': `import { next, type Request } from 'feather-http';
 export const trace = { early: () => next(), handle: () => next() };
