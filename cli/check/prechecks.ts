@@ -73,7 +73,7 @@ export function runPrechecks(model: AppModel, diagnostics: Diagnostics): void {
     listed.set(name, earlier);
   }
   for (const { at, message } of findings.faults) {
-    const remedy = 'Change the options, or the server will not start.';
+    const remedy = 'Change routes.yaml, or the server will not start.';
     diagnostics.report('wrongOptions', masking(findings.secrets, at), message, { remedy });
   }
 }
