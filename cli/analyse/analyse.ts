@@ -17,6 +17,7 @@ import { isThirdParty, sourceOf } from './positions.js';
 import { SignatureReader } from './signatures.js';
 import { StepReader } from './steps.js';
 import { TypeReader } from './type-reader.js';
+import { checkUnenforced } from './unenforced/unenforced.js';
 import type { Workspace } from './workspace.js';
 
 const CORE = join(RUNTIME_ROOT, 'index.d.ts');
@@ -101,6 +102,7 @@ export function analyse(config: Config, workspace: Workspace, diagnostics: Diagn
   }
   for (const [reference, step] of findMistakes(listings, steps, program, exports, diagnostics))
     steps.set(reference, step);
+  checkUnenforced(model, program, exports, diagnostics);
   const checkValue = (node: YamlNode | undefined, type: () => TypeModel, name: string): void => {
     const value = node && options.check(node, type(), name);
     if (node && value) values.set(node, value);

@@ -50,7 +50,7 @@ export const WARNINGS = {
   ignoredRefusal: ['FE307', 'Return the refusal, throw it, or await the check, so that the chain ends there.'],
   nextAsCall: ['FE308', 'Return next(). To act after the handler, use res.beforeSend().'],
   schemaNotRun: ['FE309', 'Run the schema: await req.json(schema) for a body.'],
-  unfilteredError: ['FE310', 'Pick the fields to send.'],
+  unfilteredError: ['FE310', 'Pick the fields to send, or set the status after the body, which is then filtered.'],
   emptyObjectType: ['FE311', 'List the properties, or use Record<string, unknown> or unknown to keep them all.'],
   partlyChecked: ['FE312', 'Write the type in a simpler form, or use "unknown" and check the value yourself.'],
   unfilteredAny: ['FE313', 'Give the property a type of your own, or leave it out with Omit.'],

@@ -1,0 +1,56 @@
+import { basename } from 'node:path';
+import t from 'tap';
+import { faultsOf, makeProject } from '../support/project.js';
+import { linkSchemaLibraries } from '../support/schema-libraries.js';
+import { CHAIN_HANDLER, CHAINS, IMPORTS, RIGHT, SHARED, WRONG } from './schemas-cases.js';
+
+const cases = [
+  ...Object.entries(WRONG).map(([title, [code, message]]) => ({ title, code, message, chains: [[]] })),
+  ...Object.entries(RIGHT).map(([title, code]) => ({ title, code, message: undefined, chains: [[]] })),
+  ...Object.entries(CHAINS).map(([title, [chains, warns]]) => ({
+    title,
+    code: CHAIN_HANDLER,
+    message: warns ? /never run/ : undefined,
+    chains,
+  })),
+];
+const routes = cases.flatMap(({ chains }, index) =>
+  chains.map((use, route) => {
+    const middleware = use.map((name) => `./src/schemas#${name}`).join(', ');
+    return `  POST /${index}/${route}/:id: { use: [${middleware}], handler: ./src/case${index}#handler }`;
+  }),
+);
+const directory = makeProject(t, {
+  ...SHARED,
+  ...Object.fromEntries(cases.map(({ code }, index) => [`src/case${index}.ts`, IMPORTS + code])),
+  'tsconfig.json': '{ "compilerOptions": { "strict": true, "module": "NodeNext", "experimentalDecorators": true } }',
+  'routes.yaml': `emit: { client: false, openapi: false }\nroutes:\n${routes.join('\n')}\n`,
+});
+linkSchemaLibraries(directory);
+const faults = faultsOf(directory);
+const faultsIn = (index) => faults.filter(({ at }) => basename(at.source.path) === `case${index}.ts`);
+const textAt = ({ source, start, end }) => source.text.slice(start, end);
+
+for (const [index, { title, message }] of cases.entries()) {
+  t.test(`${message ? 'warns of' : 'accepts'} ${title}`, async (t) => {
+    const found = faultsIn(index).map(({ severity, code, message }) => `${severity} ${code} ${message}`);
+    if (message === undefined) return void t.strictSame(found, []);
+    t.equal(found.length, 1, found.join('; '));
+    t.match(found[0], /^warning FE309 /);
+    t.match(found[0], message);
+  });
+}
+
+t.test('a warning points to the input and to a rule, and says how to run the schema', async (t) => {
+  const [{ at, related, remedy }] = faultsIn(0);
+  t.strictSame([textAt(at), textAt(related.at)], ['body', 'min']);
+  t.match(remedy, 'await req.json(S)');
+});
+
+t.test('the helpers draw no warning', async (t) => {
+  const elsewhere = faults.filter(({ at }) => !basename(at.source.path).startsWith('case'));
+  t.strictSame(
+    elsewhere.map(({ message }) => message),
+    [],
+  );
+});
