@@ -22,7 +22,7 @@ function workspaceFor(directory: string, memory: Memory, diagnostics: Diagnostic
   return memory.workspace;
 }
 
-/** Loads, analyses and checks a project. There is a model only if no stage found an error. */
+/** Loads, analyses and checks a project. Warnings leave a model even under `strict`, so that the rest can be found. */
 export function compile(configPath: string, diagnostics: Diagnostics, memory: Memory = {}): AppModel | undefined {
   const { config, files } = loadConfig(configPath, diagnostics);
   memory.tables = files;
@@ -38,5 +38,5 @@ export function compile(configPath: string, diagnostics: Diagnostics, memory: Me
   for (const { code, at } of diagnostics.all) {
     if (code === FAULTS.missingModule[0]) workspace.expect(at.source.text.slice(at.start, at.end), at.source.path);
   }
-  return diagnostics.hasErrors ? undefined : model;
+  return diagnostics.hasFaults ? undefined : model;
 }

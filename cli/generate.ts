@@ -1,3 +1,4 @@
+import { checkNames } from './check/names.js';
 import { compile, type Memory } from './compile.js';
 import type { Diagnostics } from './diagnostics/diagnostics.js';
 import { emit } from './emit/emit.js';
@@ -21,7 +22,8 @@ export function generate(
 ): Generation | undefined {
   const model = compile(configPath, diagnostics, memory);
   if (model === undefined) return undefined;
-  const files = emit(model);
+  const files = emit(model, (types) => checkNames(model, types, diagnostics));
+  if (diagnostics.hasErrors) return undefined;
   const differences = compareOutput(model.config.output, files, diagnostics);
   if (mode === 'write' && !diagnostics.hasErrors) writeOutput(model.config.output, differences, diagnostics);
   return diagnostics.hasErrors ? undefined : { model, files, differences };

@@ -37,7 +37,7 @@ const CLI = {
   emit: 'text.ts package-files.ts model types routing',
   write: 'text.ts diagnostics',
   'compile.ts': 'diagnostics model load analyse check',
-  'generate.ts': 'diagnostics model emit write compile.ts',
+  'generate.ts': 'diagnostics model check emit write compile.ts',
   bundle: 'text.ts package-files.ts diagnostics model',
   explain: 'text.ts diagnostics model types routing',
   init: 'text.ts package-files.ts diagnostics load emit',

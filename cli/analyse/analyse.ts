@@ -11,6 +11,7 @@ import { RUNTIME_ROOT } from '../package-files.js';
 import { ExportFinder } from './exports.js';
 import { findMistakes } from './mistakes/find-mistakes.js';
 import { ModuleResolver } from './modules.js';
+import { addNamings } from './name-pins.js';
 import { type FunctionResolver, OptionReader } from './option-reader.js';
 import { PeerChecker } from './peers.js';
 import { isThirdParty, sourceOf } from './positions.js';
@@ -102,6 +103,7 @@ export function analyse(config: Config, workspace: Workspace, diagnostics: Diagn
   }
   for (const [reference, step] of findMistakes(listings, steps, program, exports, diagnostics))
     steps.set(reference, step);
+  addNamings(types.nameSources, program);
   checkUnenforced(model, program, exports, diagnostics);
   const checkValue = (node: YamlNode | undefined, type: () => TypeModel, name: string): void => {
     const value = node && options.check(node, type(), name);

@@ -10,6 +10,13 @@ export interface TypeName {
   readonly declaration: ts.Declaration;
 }
 
+/** A part of a name, with the type that it stands for if it is that type's own name or stem. */
+export interface Word {
+  readonly text: string;
+  readonly type?: ts.Type;
+  readonly declaration?: ts.Declaration;
+}
+
 const NAMED = ts.SymbolFlags.Interface | ts.SymbolFlags.Class | ts.SymbolFlags.Enum;
 const MAX_NAME_DEPTH = 3;
 
@@ -17,36 +24,47 @@ function capitalise(word: string): string {
   return word.charAt(0).toUpperCase() + word.slice(1);
 }
 
-function argumentName(type: ts.Type, checker: ts.TypeChecker, depth: number): string | undefined {
+function textOf(words: readonly Word[] | undefined): string | undefined {
+  return words?.map(({ text }) => text).join('');
+}
+
+function wordsOfArgument(type: ts.Type, checker: ts.TypeChecker, depth: number): Word[] | undefined {
   if (checker.isArrayType(type)) {
     const [item] = checker.getTypeArguments(type as ts.TypeReference);
-    const name = item && depth < MAX_NAME_DEPTH ? argumentName(item, checker, depth + 1) : undefined;
-    return name && `${name}List`;
+    const words = item && depth < MAX_NAME_DEPTH ? wordsOfArgument(item, checker, depth + 1) : undefined;
+    return words && [...words, { text: 'List' }];
   }
   const isKeyword =
     type.flags &
     (ts.TypeFlags.String | ts.TypeFlags.Number | ts.TypeFlags.Boolean | ts.TypeFlags.Unknown | ts.TypeFlags.Null);
-  return isKeyword ? capitalise(checker.typeToString(type)) : nameOf(type, checker, depth + 1)?.name;
+  return isKeyword ? [{ text: capitalise(checker.typeToString(type)) }] : wordsOf(type, checker, depth + 1);
 }
 
-/** A type's own name: `User`, or `PageOfUser` for `Page<User>`. A library's helpers, such as `Omit`, give none. */
-export function nameOf(type: ts.Type, checker: ts.TypeChecker, depth = 0): TypeName | undefined {
+export function wordsOf(type: ts.Type, checker: ts.TypeChecker, depth = 0): Word[] | undefined {
   const isClassOrInterface =
     type.symbol !== undefined && (type.symbol.flags & NAMED) !== 0 && !checker.isArrayType(type);
   const symbol = type.aliasSymbol ?? (isClassOrInterface ? type.symbol : undefined);
   const declaration = symbol?.declarations?.[0];
   if (symbol === undefined || declaration === undefined || depth > MAX_NAME_DEPTH) return undefined;
 
-  const name = ts.getNameOfDeclaration(declaration)?.getText() ?? symbol.name;
+  const stem = { text: ts.getNameOfDeclaration(declaration)?.getText() ?? symbol.name, type, declaration };
   const { target } = type as ts.TypeReference;
   const parameterCount = target?.typeParameters?.length ?? 0;
   const ownArguments =
     parameterCount === 0 ? [] : checker.getTypeArguments(type as ts.TypeReference).slice(0, parameterCount);
   const typeArguments = type.aliasSymbol === undefined ? ownArguments : (type.aliasTypeArguments ?? []);
-  if (typeArguments.length === 0) return { name, declaration };
+  if (typeArguments.length === 0) return [stem];
   if (type.aliasSymbol !== undefined && isThirdParty(declaration)) return undefined;
-  const names = typeArguments.map((argument) => argumentName(argument, checker, depth));
-  return names.includes(undefined) ? undefined : { name: `${name}Of${names.join('And')}`, declaration };
+  const names = typeArguments.map((argument) => wordsOfArgument(argument, checker, depth));
+  if (names.includes(undefined)) return undefined;
+  return [stem, ...names.flatMap((words = [], index) => [{ text: index === 0 ? 'Of' : 'And' }, ...words])];
+}
+
+/** A type's own name: `User`, or `PageOfUser` for `Page<User>`. A library's helpers, such as `Omit`, give none. */
+export function nameOf(type: ts.Type, checker: ts.TypeChecker): TypeName | undefined {
+  const words = wordsOf(type, checker);
+  const [name, declaration] = [textOf(words), words?.[0]?.declaration];
+  return name === undefined || declaration === undefined ? undefined : { name, declaration };
 }
 
 /** `PageOfEmail` for a `Page<Email>`, which the checker knows only as `Page<string>`. */
@@ -61,7 +79,7 @@ export function withWrittenArguments({ name, declaration }: TypeName, hint: Hint
 }
 
 function argumentWords(type: ts.Type, checker: ts.TypeChecker): (string | undefined)[] {
-  const name = argumentName(type, checker, 0);
+  const name = textOf(wordsOfArgument(type, checker, 0));
   if (name !== undefined) return [name];
   return membersOf(type)
     .map((member) => (member.isStringLiteral() ? member.value : undefined))

@@ -21,6 +21,7 @@ const MAX_DEPTH = 100;
 export class TypeReader {
   /** The checker's type behind each function in the model. */
   readonly functions = new Map<TypeModel, ts.Type>();
+  readonly nameSources = new Map<Definition, { type: ts.Type; declaration: ts.Declaration }>();
 
   readonly #checker: ts.TypeChecker;
   readonly #diagnostics: Diagnostics;
@@ -184,6 +185,7 @@ export class TypeReader {
       description: named && docCommentOf(named.declaration).description,
       type: { kind: 'unknown' },
     };
+    if (named) this.nameSources.set(definition, { type, declaration: named.declaration });
     const declaration = type.aliasSymbol?.declarations?.[0] ?? own?.declaration;
     const readBody = (): TypeModel => (declaration ? this.#withTagsOf(declaration, readShape()) : readShape());
     this.#definitions.set(type, variants.set(mark, definition));

@@ -42,7 +42,7 @@ export async function runRoutes(asked: Asked, options: RoutesOptions, refuse: Re
 
   return reportingFaults((diagnostics) => {
     const model = compile(configPathOf(options), diagnostics);
-    if (model === undefined) return;
+    if (model === undefined || diagnostics.hasErrors) return;
     if (request !== undefined) {
       print(explain(model, request.method, request.target), formatExplanation);
       return;

@@ -69,6 +69,11 @@ export class Diagnostics {
     return this.all.some(({ severity }) => severity === 'error');
   }
 
+  /** Whether there is an error that would be one without `strict` too. */
+  get hasFaults(): boolean {
+    return [...this.#found.values()].some(({ severity }) => severity === 'error');
+  }
+
   /** Returns nothing, so that `return diagnostics.report(...)` reads as giving up on the thing at hand. */
   report(fault: Fault, at: Position, message: string, details: Details = {}): undefined {
     const [code, remedy] = FAULTS[fault];

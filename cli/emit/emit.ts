@@ -1,4 +1,5 @@
 import { type AppModel, asksFor } from '../model/app.js';
+import type { PublishedType } from '../model/published.js';
 import { listedMethods } from '../routing/methods.js';
 import { emitClient } from './api/client.js';
 import { emitDescription } from './api/description.js';
@@ -31,7 +32,7 @@ function frameOf(model: AppModel): object {
 }
 
 /** The text of each generated file, by its name in the output folder. The same model always gives the same bytes. */
-export function emit(model: AppModel): Map<string, string> {
+export function emit(model: AppModel, onPublished?: (types: readonly PublishedType[]) => void): Map<string, string> {
   const names = new Names(model);
   const catalog = new Catalog(model, names);
   const titles = new TypeTitles(catalog, names);
@@ -56,5 +57,6 @@ export function emit(model: AppModel): Map<string, string> {
     'client.ts': outputs.has('client') ? emitClient(model, catalog, titles, operations) : undefined,
     'urls.ts': outputs.has('urls') ? emitUrls(model) : undefined,
   };
+  if (outputs.has('openapi') || outputs.has('client')) onPublished?.(catalog.published);
   return new Map(Object.entries(files).flatMap(([name, text]) => (text === undefined ? [] : [[name, text]])));
 }

@@ -1,4 +1,5 @@
 import type { Position } from '../diagnostics/diagnostics.js';
+import type { Naming } from './naming.js';
 
 export type Literal = string | number | boolean;
 
@@ -82,6 +83,7 @@ export interface Property {
 export interface Definition {
   /** Its own name, if it has one. Not yet unique. */
   name: string | undefined;
+  naming?: Naming;
   /** The file that declares it. */
   module: string | undefined;
   /** Where it is written, if it has no name. */

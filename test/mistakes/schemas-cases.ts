@@ -114,6 +114,17 @@ export const WRONG = {
   ],
   'a type argument of a wrapper': ['export const handler = post<NewUser>((req, res) => res.end());', USER],
   'a wrapper that only takes the type': ['export const handler = typedBy(User, (req, res) => res.end());', USER],
+  'a wrapper that takes schemas by input': [
+    `const route = <B extends z.ZodType>(_: { body: B }, inner: Post<z.infer<B>>) => inner;
+    export const handler = route({ body: User }, (req, res) => res.end());`,
+    USER,
+  ],
+  'a JSON Schema': [
+    `type FromSchema<S> = { a: string };
+    const S = { type: 'object', properties: { a: { type: 'string', format: 'email' } }, required: ['a'] } as const;
+    ${takes('FromSchema<typeof S>')}`,
+    /so format: 'email' never/,
+  ],
   'a factory': ['export const handler = () => (req: Request<{ body: NewUser }>) => next();', USER],
   'a class with handle': ['export class handler { handle(req: Request<{ body: NewUser }>) { return next(); } }', USER],
   'another schema that is run': [takes('NewUser', 'Plain.parse(req.body)'), USER],
@@ -221,6 +232,9 @@ export const RIGHT = {
   'parse of the whole request': `const S = z.object({ body: User }); ${takes("z.infer<typeof S>['body']", 'S.parse({ body: req.body })')}`,
   'parse in a helper': takes('NewUser', 'parsed(User, req.body)'),
   'parse in a wrapper': 'export const handler = checkedBy(User, (req, res) => res.end());',
+  'a wrapper whose schema is for another input': `const queried = <B>(schema: z.ZodType, inner: Post<B>): Post<B> =>
+      (req, res) => { schema.parse(req.query); return inner(req, res); };
+    export const handler = queried(User, (req: Request<{ body: { a: 1 } }>, res) => res.end());`,
   'parse with a catch that refuses': takes('NewUser', `try { User.parse(req.body); } catch { ${REFUSE}; }`),
   'safeParse that is read': takes('NewUser', `const result = User.safeParse(req.body); if (!result.success) ${REFUSE}`),
   'a helper that gives a boolean': `const fits = (x: unknown) => User.safeParse(x).success; ${takes('NewUser', `if (!fits(req.body)) ${REFUSE}`)}`,

@@ -11,7 +11,8 @@ import { type Tracer, UNBOUND, type Value } from './tracer.js';
 /** A schema, or a class with decorators, from which some of an input's type comes. */
 export interface Inference {
   readonly name: string;
-  readonly isClass: boolean;
+  /** The schema's own type. A class has none. */
+  readonly type: ts.Type | undefined;
   readonly rules: readonly Rule[];
 }
 
@@ -22,13 +23,15 @@ type Keys = readonly string[] | undefined;
 class Search {
   readonly found: Inference[] = [];
   readonly #routed: Routed;
+  readonly #kind: InputKind;
   readonly #tracer: Tracer;
   readonly #rules: RuleReader;
   readonly #seen = new Map<ts.Node, Set<string>>();
   readonly #open = new Set<ts.Node>();
 
-  constructor(routed: Routed, tracer: Tracer, rules: RuleReader) {
+  constructor(routed: Routed, kind: InputKind, tracer: Tracer, rules: RuleReader) {
     this.#routed = routed;
+    this.#kind = kind;
     this.#tracer = tracer;
     this.#rules = rules;
   }
@@ -53,7 +56,7 @@ class Search {
     if (ts.isPropertyDeclaration(node)) {
       this.found.push({
         name: node.parent.name?.text ?? 'a class',
-        isClass: true,
+        type: undefined,
         rules: this.#rules.decoratorsOf(node),
       });
     }
@@ -106,10 +109,24 @@ class Search {
 
   #visitParameter(symbol: ts.Symbol, scope: Scope, keys: Keys): void {
     const written = scope.get(symbol);
-    if (written !== undefined) this.visit(written.node, written.scope, keys);
-    // A wrapper's type parameter is inferred from what the wrapper is given.
-    else if (symbol.declarations?.some(({ parent }) => ts.isFunctionLike(parent))) {
-      this.#addSchemas(this.#routed.wrapperArguments, keys);
+    if (written !== undefined) {
+      this.visit(written.node, written.scope, keys);
+      return;
+    }
+    // A wrapper's type parameter is inferred from the arguments whose parameters mention it.
+    const wrapper = symbol.declarations?.[0]?.parent;
+    if (wrapper === undefined || !ts.isFunctionLike(wrapper)) return;
+    for (const argument of this.#routed.wrapperArguments) {
+      const { arguments: given } = argument.node.parent as ts.CallExpression;
+      const type = wrapper.parameters[given.indexOf(argument.node as ts.Expression)]?.type;
+      if (!type || !findAll(type, ts.isIdentifier).some(({ text }) => text === symbol.name)) continue;
+      // As in `route({ body: NewUser }, handler)`.
+      const { node, bindings } = this.#tracer.origin(argument);
+      const member =
+        ts.isObjectLiteralExpression(node) && node.properties.find(({ name }) => keyOf(name) === this.#kind);
+      if (member && ts.isPropertyAssignment(member))
+        this.#addSchemas([{ node: member.initializer, bindings }], undefined);
+      else this.#addSchemas([argument], keys);
     }
   }
 
@@ -174,7 +191,7 @@ class Search {
 
   #add(name: string, schema: Value, keys: Keys): void {
     const rules = onlyFor(this.#rules.rulesOf(schema), (field) => keys?.includes(field) ?? true);
-    this.found.push({ name, isClass: false, rules });
+    this.found.push({ name, type: this.#tracer.checker.getTypeAtLocation(schema.node), rules });
   }
 }
 
@@ -203,7 +220,7 @@ function unbound(node: ts.Node): Value {
 
 /** The schemas with rules that give one of a function's inputs its type. */
 export function inferencesOf(routed: Routed, kind: InputKind, tracer: Tracer, rules: RuleReader): Inference[] {
-  const search = new Search(routed, tracer, rules);
+  const search = new Search(routed, kind, tracer, rules);
   const { closures, signature, annotations } = routed;
   const functions = [...closures.map(({ node }) => node), ...(signature?.declaration ? [signature.declaration] : [])];
   const parameters = functions.flatMap(

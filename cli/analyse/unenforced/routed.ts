@@ -50,7 +50,13 @@ export function routedOf(step: Step, found: FoundExport, isOnError: boolean, tra
     if (isImplementation(node)) {
       closures.push({ node, bindings });
     } else if (ts.isCallExpression(node)) {
-      for (const result of searchFactories(tracer.calleesOf({ node, bindings }))) search(result);
+      const wrappers = tracer.calleesOf({ node, bindings });
+      for (const result of searchFactories(wrappers)) search(result);
+      // A function that is written in the call takes its type from the wrapper's parameter.
+      for (const [index, { type }] of wrappers[0]?.node.parameters.entries() ?? []) {
+        const argument = node.arguments[index];
+        if (type && argument && isImplementation(argument)) annotations.push(type);
+      }
       if (ts.isPropertyAccessExpression(node.expression) && node.expression.name.text === 'bind') {
         inner(node.expression.expression);
       }

@@ -64,7 +64,8 @@ export class RuleReader {
     if (ts.isClassLike(node)) return this.#readClass(node);
     if (isImplementation(node)) return all(returnedBy(node));
     if (ts.isLiteralExpression(node) || ts.isTemplateExpression(node)) {
-      const isPlain = !inArk || (ts.isStringLiteralLike(node) && PLAIN_DEFINITION.test(node.text));
+      const isPlain =
+        !inArk || ts.isNumericLiteral(node) || (ts.isStringLiteralLike(node) && PLAIN_DEFINITION.test(node.text));
       return isPlain ? [] : [{ node, text: excerptOf(node) }];
     }
     const branches = branchesOf(node);

@@ -12,11 +12,12 @@ import type { Tracer } from './tracer.js';
 
 const MAX_LISTED = 3;
 
-function remedyFor({ name, isClass }: Inference, kind: InputKind): string {
-  const tags = 'or state the rules in JSDoc tags, such as @minLength, on a type of your own.';
-  if (isClass) return `Run them with await validateOrReject(plainToInstance(${name}, req.${kind})), ${tags}`;
-  const run = kind === 'body' ? `await req.json(${name})` : `${name}.parse(req.${kind})`;
-  return `Run the schema, as in ${run}, and use its result; ${tags}`;
+function remedyFor({ name, type }: Inference, kind: InputKind): string {
+  const tags = 'Or declare a type of your own, with JSDoc tags such as @minLength.';
+  if (type === undefined) return `Run them with await validateOrReject(plainToInstance(${name}, req.${kind})). ${tags}`;
+  if (kind === 'body' && type.getProperty('~standard')) return `Use the result of await req.json(${name}). ${tags}`;
+  if (type.getProperty('parse')) return `Use the result of ${name}.parse(req.${kind}). ${tags}`;
+  return `Check req.${kind} against ${name} with its library. ${tags}`;
 }
 
 const NEGLECTS: Record<Neglect, readonly [problem: string, remedy: string]> = {

@@ -55,16 +55,20 @@ export class ClientTypes {
 
   /** Of every named type that has been written so far. */
   get declarations(): Statement[] {
-    return sortedBy(this.#declared, ([name]) => name).map(([name, { definition, type }]) => {
+    return sortedBy(this.#declared, ([name]) => name).flatMap(([name, { definition, type }]) => {
       const kind = definition.type.kind === 'object' && type.kind === 'objectType' ? 'interface' : 'alias';
-      return { kind, name, doc: definition.description, type, isExported: true };
+      const declaration: Statement = { kind, name, doc: definition.description, type, isExported: true };
+      const former = this.#catalog.formerName(name);
+      if (former === undefined) return [declaration];
+      const doc = `@deprecated Use ${name}.`;
+      return [declaration, { kind: 'alias', name: former, doc, type: named(name), isExported: true }];
     });
   }
 
   #reference(definition: Definition, direction: Direction): TypeNode {
     const { type } = definition;
     if (!this.#catalog.isNamed(definition)) return this.of(type, direction);
-    const name = this.#catalog.definitionName(definition, direction);
+    const name = this.#catalog.publish(definition, direction);
     if (!this.#declared.has(name)) {
       const entry: { definition: Definition; type: TypeNode } = { definition, type: NEVER };
       this.#declared.set(name, entry);

@@ -67,7 +67,7 @@ class OpenApiWriter {
     this.#model = model;
     this.#schemas = new SchemaWriter((definition, direction) => {
       if (!catalog.isNamed(definition)) return undefined;
-      const name = catalog.definitionName(definition, direction).replaceAll('$', '-');
+      const name = catalog.publish(definition, direction).replaceAll('$', '-');
       if (!this.components.has(name)) {
         this.components.set(name, {});
         this.components.set(name, {

@@ -1,4 +1,5 @@
 import { type AppModel, INPUT_KINDS, type Signature, type Step } from '../../model/app.js';
+import type { PublishedType } from '../../model/published.js';
 import { listingsOf } from '../../model/references.js';
 import type { Definition, TypeModel } from '../../model/types.js';
 import { groupBy, portablePath, sortedBy } from '../../text.js';
@@ -6,6 +7,7 @@ import { contains, partsOf } from '../../types/parts.js';
 import { isIdentifier } from '../syntax/text.js';
 import { Identifiers, pascalCase } from './identifiers.js';
 import type { Names } from './names.js';
+import { Pins } from './pins.js';
 
 export type Direction = 'in' | 'out';
 
@@ -24,9 +26,14 @@ function hasDefault(type: TypeModel): boolean {
  */
 export class Catalog {
   readonly #reached: Record<Direction, Set<TypeModel>> = { in: new Set(), out: new Set() };
+  /** With the place where each was first met. */
   readonly #definitions = new Map<Definition, string>();
   readonly #isNamed = new Map<Definition, boolean>();
-  readonly #inputVariants = new Map<Definition, string>();
+  readonly #pins: Pins;
+  /** Each one's name, and then its name as an input if it has another. */
+  readonly #names: ReadonlyMap<Definition, readonly string[]>;
+  readonly #formerNames: ReadonlyMap<string, string>;
+  readonly #published = new Set<Definition>();
 
   constructor(model: AppModel, names: Names) {
     const met = new Set<Signature>();
@@ -40,7 +47,13 @@ export class Catalog {
         this.#addRoot(signature.sends, 'out', `${owner}Response`);
       }
     }
-    this.#nameDefinitions(model.config.directory);
+    const { directory, strict } = model.config;
+    const unpinned = this.#nameDefinitions(directory, undefined);
+    const hasPins = [...unpinned.keys()].some(({ naming }) => naming?.words.some(({ pins }) => pins.length > 0));
+    this.#pins = new Pins(unpinned, new Identifiers(RESERVED));
+    this.#names = hasPins ? this.#nameDefinitions(directory, this.#pins) : unpinned;
+    // The first release passed over `@name`, and had no `strict`. Code that imports its names must still compile.
+    this.#formerNames = strict ? new Map() : formerNamesOf(this.#names, unpinned);
   }
 
   #addRoot(type: TypeModel | undefined, direction: Direction, place: string): void {
@@ -60,16 +73,21 @@ export class Catalog {
     }
   }
 
-  #nameDefinitions(directory: string): void {
+  #nameDefinitions(directory: string, pins: Pins | undefined): Map<Definition, string[]> {
     const identifiers = new Identifiers(RESERVED);
+    const names = new Map<Definition, string[]>();
     const pathOf = ({ module = directory }: Definition): string =>
       portablePath(directory, module).replace(/^.*node_modules\//, '');
+    const wishOf = (definition: Definition): string => pins?.wishOf(definition) ?? definition.name ?? '';
     const all = [...this.#definitions];
-    const named = all.filter(([{ name }]) => name !== undefined);
-    for (const [name = '', group] of groupBy(
-      sortedBy(named, ([{ name: own = '' }]) => own),
-      ([{ name: own }]) => own,
-    )) {
+    const named = sortedBy(
+      all.filter(([{ name }]) => name !== undefined),
+      ([definition]) => wishOf(definition),
+    );
+    for (const [definition] of named) {
+      if (pins?.pinOf(definition)) names.set(definition, [identifiers.claim(wishOf(definition))]);
+    }
+    for (const [name, group] of groupBy(named, ([definition]) => wishOf(definition))) {
       const modules = new Set(group.map(([definition]) => pathOf(definition)));
       const partsOfPath = (path: string): string[] =>
         path
@@ -84,24 +102,48 @@ export class Catalog {
           (parts) => new Set([...modules].map((path) => prefixAt(path, parts))).size === modules.size,
         ) ?? 1;
       for (const [definition, place] of sortedBy(group, ([member]) => pathOf(member))) {
+        if (names.has(definition)) continue;
         const wish = prefixAt(pathOf(definition), depth) + (isIdentifier(name) ? name : place);
-        this.#definitions.set(definition, identifiers.claim(wish, RESERVED.includes(wish) ? `${wish}Type` : wish));
+        names.set(definition, [identifiers.claim(wish, RESERVED.includes(wish) ? `${wish}Type` : wish)]);
       }
     }
     for (const [definition, place] of all) {
-      if (definition.name === undefined) this.#definitions.set(definition, identifiers.claim(place));
+      if (definition.name === undefined) names.set(definition, [identifiers.claim(place)]);
     }
-    for (const [definition, name] of this.#definitions) {
+    for (const [definition] of all) {
       const goesBothWays = this.#reached.in.has(definition.type) && this.#reached.out.has(definition.type);
-      if (goesBothWays && contains(definition.type, hasDefault)) {
-        this.#inputVariants.set(definition, identifiers.claim(`${name}Input`));
-      }
+      const own = names.get(definition) as string[];
+      if (goesBothWays && contains(definition.type, hasDefault)) own.push(identifiers.claim(`${own[0]}Input`));
     }
+    return names;
   }
 
   /** A type with defaults that both comes in and goes out has two names: they may be left out only on the way in. */
   definitionName(definition: Definition, direction?: Direction): string {
-    return (direction === 'in' && this.#inputVariants.get(definition)) || (this.#definitions.get(definition) as string);
+    const [name, inputName] = this.#names.get(definition) as string[];
+    return (direction === 'in' && inputName) || (name as string);
+  }
+
+  /** The name to write in client.ts or openapi.json. Asking for it is what counts the type as published. */
+  publish(definition: Definition, direction: Direction): string {
+    this.#published.add(definition);
+    return this.definitionName(definition, direction);
+  }
+
+  get published(): PublishedType[] {
+    const byWish = groupBy(this.#names.keys(), (definition) => this.#pins.wishOf(definition));
+    return [...this.#published].flatMap((definition) => {
+      const wish = this.#pins.wishOf(definition);
+      if (wish === undefined) return [];
+      const namesakes = byWish.get(wish)?.filter((other) => other !== definition) ?? [];
+      const refusedPins = this.#pins.refusedFor(definition);
+      return [{ definition, name: this.definitionName(definition), wish, namesakes, refusedPins }];
+    });
+  }
+
+  /** What a published name would be without `@name`, if client.ts is to export that too. */
+  formerName(name: string): string | undefined {
+    return this.#formerNames.get(name);
   }
 
   /** Whether a definition is referred to by name in documents, rather than written out where it stands. */
@@ -110,6 +152,17 @@ export class Catalog {
     this.#isNamed.set(definition, isNamed);
     return isNamed;
   }
+}
+
+function formerNamesOf(
+  names: ReadonlyMap<Definition, readonly string[]>,
+  unpinned: ReadonlyMap<Definition, readonly string[]>,
+): Map<string, string> {
+  const taken = new Set([...names.values()].flat());
+  const pairs = [...names].flatMap(([definition, own]) =>
+    own.map((name, index) => [name, unpinned.get(definition)?.[index] ?? name] as const),
+  );
+  return new Map(pairs.filter(([, former]) => !taken.has(former)));
 }
 
 function holdsItself(definition: Definition): boolean {
