@@ -1,4 +1,5 @@
-// Each case is a module that exports `handler`. A wrong one has the fields that its one warning must name.
+// Each case is a module that exports `handler`. A wrong one has the fields that its FE310 must name, and then the codes
+// of any other warnings that it draws.
 
 export const SHARED = `import type { Outcome, Request, Response } from 'feather-http';
   export interface User { id: number; name: string }
@@ -94,7 +95,7 @@ export const WRONG = {
   'a helper that takes the status': [does('return reply(res, 409, { existing: row });'), EXISTING],
   'helpers within helpers': [does('return conflict(res, row);'), EXISTING],
   'a helper that sets the status': [does('return failing(res).finishJson(row);'), HASH],
-  'a helper whose refusal is dropped': [does('refuse(res); return res.finishJson(row);'), HASH],
+  'a helper whose refusal is dropped': [does('refuse(res); return res.finishJson(row);'), HASH, 'FE307'],
   'a helper that takes an object': [
     `const fail = ({ res, it }: { res: Response; it: unknown }) => res.setStatus(409).finishJson(it);
     ${does('return fail({ res, it: row });')}`,

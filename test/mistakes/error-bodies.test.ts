@@ -4,7 +4,7 @@ import { faultsOf, makeProject } from '../support/project.js';
 import { IMPORTS, RIGHT, SHARED, WRONG } from './error-bodies-cases.js';
 
 const cases = [
-  ...Object.entries(WRONG).map(([title, [code, fields]]) => ({ title, code, fields })),
+  ...Object.entries(WRONG).map(([title, [code, fields, ...others]]) => ({ title, code, fields, others })),
   ...Object.entries(RIGHT).map(([title, code]) => ({ title, code, fields: undefined })),
 ];
 const indexOf = (title) => cases.findIndex((one) => one.title === title);
@@ -20,10 +20,12 @@ const faults = faultsOf(
 const faultsIn = (file) => faults.filter(({ at }) => basename(at.source.path) === file);
 const textAt = ({ source, start, end }) => source.text.slice(start, end);
 
-for (const [index, { title, fields }] of cases.entries()) {
+for (const [index, { title, fields, others = [] }] of cases.entries()) {
   t.test(`${fields ? 'warns of' : 'accepts'} ${title}`, async (t) => {
-    const found = faultsIn(`case${index}.ts`).map(({ code, message }) => `${code} ${message.replace(/.*, so /, '')}`);
-    t.strictSame(found, fields ? [`FE310 ${fields} would go out undeclared`] : []);
+    const found = faultsIn(`case${index}.ts`).map(({ code, message }) =>
+      code === 'FE310' ? message.replace(/.*, so /, '') : code,
+    );
+    t.strictSame(found, fields ? [...others, `${fields} would go out undeclared`] : []);
   });
 }
 

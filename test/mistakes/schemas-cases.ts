@@ -1,4 +1,5 @@
-// Each case is a module that exports `handler`. A wrong one has a pattern that its one warning must match.
+// Each case is a module that exports `handler`. A wrong one has a pattern that its FE309 must match, and then the codes
+// of any other warnings that it draws.
 
 export const SHARED = {
   'src/schemas.ts': `import { z } from 'zod';
@@ -129,7 +130,7 @@ export const WRONG = {
   'a class with handle': ['export class handler { handle(req: Request<{ body: NewUser }>) { return next(); } }', USER],
   'another schema that is run': [takes('NewUser', 'Plain.parse(req.body)'), USER],
   'a part that is run': [takes('NewUser', 'Email.parse(req.body.email)'), /so min\(\) never/],
-  'a run on something else': [takes('NewUser', "User.parse({ name: 'a' }); User.parse(req.query)"), USER],
+  'a run on something else': [takes('NewUser', "User.parse({ name: 'a' }); User.parse(req.searchParams)"), USER],
   'Zod 3': [`const S = z3.object({ a: z3.string().url() }); ${takes('z3.infer<typeof S>')}`, /url\(\)/],
   'Zod Mini': [
     `const S = mini.object({ a: mini.string().check(mini.minLength(1)) }); ${takes('mini.infer<typeof S>')}`,
@@ -167,7 +168,7 @@ export const WRONG = {
     `const check = (x: unknown) => User.safeParse(x); ${takes('NewUser', 'check(req.body)')}`,
     /check\(\) only returns/,
   ],
-  'parseAsync not awaited': [takes('NewUser', 'User.parseAsync(req.body)'), /not awaited/],
+  'parseAsync not awaited': [takes('NewUser', 'User.parseAsync(req.body)'), /not awaited/, 'FE307'],
   'req.json not awaited': [takes('NewUser', 'void req.json(User)'), /req\.json\(\) is not awaited/],
   'an async helper not awaited': [
     `async function check(x: unknown) { User.parse(x); } ${takes('NewUser', 'check(req.body)')}`,
@@ -183,7 +184,7 @@ export const WRONG = {
   ],
   "ArkType's result dropped": [ark(ARK, 'S(req.body)'), /S\(\) only returns/],
   "TypeBox's Check dropped": [typeBox(TYPEBOX, 'Value.Check(S, req.body)'), /only returns/],
-  "Yup's isValid not awaited": [yupOf(YUP, `if (!S.isValid(req.body)) ${REFUSE}`), /not awaited/],
+  "Yup's isValid not awaited": [yupOf(YUP, `if (!S.isValid(req.body)) ${REFUSE}`), /not awaited/, 'FE307'],
   "class-validator's errors dropped": [dto('await validate(plainToInstance(Dto, req.body))'), /only returns/],
 };
 
@@ -233,7 +234,7 @@ export const RIGHT = {
   'parse in a helper': takes('NewUser', 'parsed(User, req.body)'),
   'parse in a wrapper': 'export const handler = checkedBy(User, (req, res) => res.end());',
   'a wrapper whose schema is for another input': `const queried = <B>(schema: z.ZodType, inner: Post<B>): Post<B> =>
-      (req, res) => { schema.parse(req.query); return inner(req, res); };
+      (req, res) => { schema.parse(req.searchParams); return inner(req, res); };
     export const handler = queried(User, (req: Request<{ body: { a: 1 } }>, res) => res.end());`,
   'parse with a catch that refuses': takes('NewUser', `try { User.parse(req.body); } catch { ${REFUSE}; }`),
   'safeParse that is read': takes('NewUser', `const result = User.safeParse(req.body); if (!result.success) ${REFUSE}`),

@@ -5,7 +5,13 @@ import { linkSchemaLibraries } from '../support/schema-libraries.js';
 import { CHAIN_HANDLER, CHAINS, IMPORTS, RIGHT, SHARED, WRONG } from './schemas-cases.js';
 
 const cases = [
-  ...Object.entries(WRONG).map(([title, [code, message]]) => ({ title, code, message, chains: [[]] })),
+  ...Object.entries(WRONG).map(([title, [code, message, ...others]]) => ({
+    title,
+    code,
+    message,
+    others,
+    chains: [[]],
+  })),
   ...Object.entries(RIGHT).map(([title, code]) => ({ title, code, message: undefined, chains: [[]] })),
   ...Object.entries(CHAINS).map(([title, [chains, warns]]) => ({
     title,
@@ -31,13 +37,15 @@ const faults = faultsOf(directory);
 const faultsIn = (index) => faults.filter(({ at }) => basename(at.source.path) === `case${index}.ts`);
 const textAt = ({ source, start, end }) => source.text.slice(start, end);
 
-for (const [index, { title, message }] of cases.entries()) {
+for (const [index, { title, message, others = [] }] of cases.entries()) {
   t.test(`${message ? 'warns of' : 'accepts'} ${title}`, async (t) => {
-    const found = faultsIn(index).map(({ severity, code, message }) => `${severity} ${code} ${message}`);
-    if (message === undefined) return void t.strictSame(found, []);
-    t.equal(found.length, 1, found.join('; '));
-    t.match(found[0], /^warning FE309 /);
-    t.match(found[0], message);
+    const found = faultsIn(index);
+    const expected = message === undefined ? [] : [...others, 'FE309'];
+    t.strictSame(
+      found.map(({ severity, code }) => `${severity} ${code}`).sort(),
+      expected.map((code) => `warning ${code}`),
+    );
+    if (message !== undefined) t.match(found.find(({ code }) => code === 'FE309')?.message, message);
   });
 }
 
