@@ -23,6 +23,14 @@ t.test('next() used as if it ran the rest draws a warning', async (t) => {
       ),
       'passed to AsyncLocalStorage': fn('return /*!*/store.run("id", next);', STORE),
       'in a span': fn('return /*!*/tracer.span("request", () => { console.log(1); return next(); });'),
+      'in an async context, after other work': fn(
+        'return /*!*/store.run("id", async () => { await db.remove(); return next(); });',
+        STORE,
+      ),
+      'in a transaction of the project': fn(
+        'return inTx(/*!*/(tx) => { req.setState(Object, tx); return next(); });',
+        'async function inTx(run: (tx: object) => Outcome) { const outcome = await run({}); await db.remove(); return outcome; }',
+      ),
       'in a lock': fn('return /*!*/state.withScope(() => next());', LOCK),
       'in a helper of the project': fn(
         'return timed(/*!*/() => next());',
@@ -68,6 +76,8 @@ t.test('next() as a verdict does not', async (t) => {
       'a verdict that is compared': fn(
         'const pass = next(); const outcome = await compose([])(req, res); return outcome === pass ? pass : outcome;',
       ),
+      'a verdict that is logged': fn('const outcome = ok ? next() : end(); console.log(outcome); return outcome;'),
+      'in a resolved promise': fn('return Promise.resolve(next());'),
       'a continuation': fn(
         'return ifOk(() => next());',
         'const ifOk = (then: () => Outcome) => (ok ? then() : end());',

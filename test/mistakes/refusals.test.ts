@@ -49,6 +49,8 @@ t.test('a refusal that does not end the chain draws a warning', async (t) => {
       'a promise behind a boolean type': `const when = (test: (req: Request) => boolean) => (req: Request) => /*!*/test(req) ? next() : end();
         const made = when(isAdmin as any); ${fn('return made(req);')}`,
       'an async callback of some': fn('return /*!*/["a"].some(async (key) => db.exists(key)) ? next() : end();'),
+      'outcomes given to every': fn('return /*!*/[guard].every((one) => one(req)) ? next() : end();', GUARD),
+      'next() from a promise': fn('if (!ok) /*!*/deny(res); return isAdmin(req).then(next);'),
       'a check that is not awaited': fn('/*!*/mustBeAdmin(req); return next();'),
       'one behind void': fn('void /*!*/mustBeAdmin(req); return next();'),
       'one in Promise.all': fn('Promise.all([/*!*/mustBeAdmin(req)]); return next();'),
@@ -64,6 +66,7 @@ t.test('a refusal that does not end the chain draws a warning', async (t) => {
         '/*!*/check(res); await db.remove(); return end();',
         'function check(res: Response) { if (!ok) res.setStatus(401).end(); }',
       ),
+      'work after a refusal': fn('if (!ok) /*!*/deny(res); await db.remove(); return end();'),
       'a composed guard':
         'export default compose([(_req: Request, res: Response) => { if (!ok) /*!*/deny(res); return next(); }]);',
     },
@@ -79,6 +82,14 @@ t.test('right code does not', async (t) => {
       'a status, then res.end()': fn('if (!ok) { res.setStatus(401); res.end(); } return next();'),
       'a dropped finish with nothing after it': fn('if (!ok) res.setStatus(401).finishText("no"); return next();'),
       'a dropped guard that finishes, with nothing after it': fn('guard(res); return next();', FINISHING),
+      'a status, then a helper that throws': fn(
+        'if (!ok) { deny(res); no(); } return next();',
+        'function no(): never { throw new HttpError(401); }',
+      ),
+      'a status, then a helper that ends': fn(
+        'if (!ok) { deny(res); stop(res); } return next();',
+        'function stop(res: Response) { res.end(); }',
+      ),
       'the same test again': fn('if (!ok) deny(res); return ok ? next() : end();'),
       'a flag': fn('let bad = false; if (!ok) { deny(res); bad = true; } if (bad) return end(); return next();'),
       'a test of the status': fn('if (!ok) deny(res); if (res.status >= 400) return end(); return next();'),
@@ -138,6 +149,7 @@ t.test('right code does not', async (t) => {
         'answer(res); await db.remove(); return end();',
         'function answer(res: Response) { if (!ok) return res.finishText("no"); return res.finishText("yes"); }',
       ),
+      'work after either body': fn('if (ok) res.sendText("yes"); else deny(res); await db.remove(); return end();'),
       'a bare return':
         'export default (_req: Request, res: Response) => { if (!ok) { res.setStatus(401).end(); return; } res.sendText("yes"); end(); };',
     },

@@ -76,13 +76,19 @@ export function* alwaysTrue(inspection: Inspection): Iterable<Finding> {
   }
   for (const { node, method = '', callbacks } of calls) {
     if (!/^(some|every|filter|find|findIndex|findLast)$/.test(method)) continue;
-    if (!callbacks.some((callback) => areAll(evaluator.calls.resultOf(callback.frame), 'promise'))) continue;
+    const results = callbacks.flatMap((callback) => evaluator.calls.resultOf(callback.frame));
+    const isPromised = areAll(results, 'promise');
+    if (!isPromised && !areAll(results, 'outcome')) continue;
     // Streams and some packages have methods of these names that do wait.
     const { checker } = evaluator;
     if (!ts.isPropertyAccessExpression(node.expression)) continue;
     if (!checker.isArrayLikeType(checker.getNonNullableType(checker.getTypeAtLocation(node.expression.expression))))
       continue;
-    const message = `the callback of ${method}() gives a promise, which is always true, so it decides nothing`;
-    yield { at: node, message, remedy: 'Use a for...of loop, and await each check in it.' };
+    const message = `the callback of ${method}() gives ${isPromised ? 'a promise' : 'an outcome'}, which is always true, so it decides nothing`;
+    yield {
+      at: node,
+      message,
+      remedy: `Use a for...of loop, and ${isPromised ? 'await each check in it' : 'return any outcome but next()'}.`,
+    };
   }
 }

@@ -7,29 +7,12 @@ import { isCall, nodesIn, returnedBy, shownCallee } from './syntax.js';
 import { usageOf } from './usage.js';
 import { awaited, type Call, has, hasOutcome, type Values } from './values.js';
 
-/** Whether every way through a branching statement ends the response, so that none of them is a refusal. */
-function allWaysEnd(branch: ts.Node, { effects, frame }: Inspection): boolean {
-  const ends = (node: ts.Node | undefined): boolean => {
-    if (node !== undefined && ts.isIfStatement(node)) return ends(node.thenStatement) && ends(node.elseStatement);
-    return node !== undefined && effects.deep(node, frame).has('ends');
-  };
-  if (ts.isCatchClause(branch)) return ends(branch.parent.tryBlock);
-  if (ts.isConditionalExpression(branch)) return ends(branch.whenTrue) && ends(branch.whenFalse);
-  if (ts.isCaseClause(branch) || ts.isDefaultClause(branch)) {
-    const { clauses } = branch.parent;
-    return (
-      clauses.some(ts.isDefaultClause) && clauses.every((clause) => clause.statements.length === 0 || ends(clause))
-    );
-  }
-  return ts.isIfStatement(branch) && ends(branch);
-}
-
 /** What still runs after a call that has ended the response, and should not. */
 function workAfter(call: Call, values: Values, inspection: Inspection): ts.Node | undefined {
   const { effects, frame } = inspection;
   const { statements, branches } = trailOf(call.node);
   const mayPass = values.some((value) => value.kind !== 'outcome' || value.name === 'next');
-  const isRefusal = branches[0] !== undefined && !allWaysEnd(branches[0], inspection);
+  const isRefusal = branches[0] !== undefined && !effects.onEveryWay('ends', branches[0], frame);
   const helperRefuses = mayPass && runsNow(call).some((one) => refusesSometimes(one.frame, inspection));
   const found = statements.find(({ node, isShared }) =>
     (isRefusal && isShared) || helperRefuses ? effects.doesWork(node, frame) : effects.deep(node, frame).has('body'),
@@ -54,7 +37,7 @@ function refusesSometimes(frame: Inspection['frame'], inspection: Inspection): b
       );
       if (branch === undefined || branch === frame.node) return false;
       const endsLater = trailOf(branch).statements.some((later) => effects.ends(later.node, frame));
-      return !endsLater && !allWaysEnd(branch, { ...inspection, frame });
+      return !endsLater && !effects.onEveryWay('ends', branch, frame);
     });
 }
 

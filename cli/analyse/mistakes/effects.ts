@@ -5,7 +5,7 @@ import { trailOf } from './paths.js';
 import { isAccess, isAssignment, isAsync, isCall, nameOf, nodesIn, receiverOf, unwrap } from './syntax.js';
 import { ITERATES } from './unread-calls.js';
 import { usageOf } from './usage.js';
-import { areAll, type Call, type Entered, type Frame, has, type Values } from './values.js';
+import { areAll, awaited, type Call, type Entered, type Frame, has, hasOutcome, type Values } from './values.js';
 
 /** `status` is an error status. `refuses` is a thrown `HttpError` that blames the client. */
 export type Effect = 'status' | 'body' | 'ends' | 'refuses' | 'throws';
@@ -49,11 +49,41 @@ export class Effects {
     return new Set(own.has('ends') ? [] : all.filter((effect) => effect === 'status' || effect === 'body'));
   }
 
-  /** Whether a statement always ends the response. */
-  ends(statement: ts.Node, frame: Frame): boolean {
+  /** Whether a statement always ends the response or throws, itself or by a helper. */
+  ends(statement: ts.Node, frame: Frame, depth = 0): boolean {
+    if (ts.isThrowStatement(statement)) return true;
     if (!ts.isExpressionStatement(statement) && !ts.isReturnStatement(statement)) return false;
-    const values = statement.expression ? this.#evaluator.valuesOf(statement.expression, frame) : [];
-    return values.length > 0 && values.every((value) => value.kind === 'outcome' && value.name === 'finish');
+    if (statement.expression === undefined) return false;
+    const values = awaited(this.#evaluator.valuesOf(statement.expression, frame));
+    if (values.length > 0 && values.every((value) => hasOutcome([value], 'finish'))) return true;
+    const helpers =
+      depth > 3
+        ? []
+        : this.#callsIn(statement, frame)
+            .slice(0, 1)
+            .flatMap(({ entered }) => entered);
+    return helpers.some(({ frame: inner }) => {
+      const statements = ts.isBlock(inner.node.body) ? inner.node.body.statements : [];
+      const first = statements.find(
+        (one) => nodesIn(one).some(ts.isReturnStatement) || this.ends(one, inner, depth + 1),
+      );
+      return first !== undefined && this.ends(first, inner, depth + 1);
+    });
+  }
+
+  /** Whether every way through a branching statement has an effect, so that none of them is a refusal. */
+  onEveryWay(effect: Effect, branch: ts.Node, frame: Frame): boolean {
+    const does = (node: ts.Node | undefined): boolean => {
+      if (node !== undefined && ts.isIfStatement(node)) return does(node.thenStatement) && does(node.elseStatement);
+      return node !== undefined && this.deep(node, frame).has(effect);
+    };
+    if (ts.isCatchClause(branch)) return does(branch.parent.tryBlock);
+    if (ts.isConditionalExpression(branch)) return does(branch.whenTrue) && does(branch.whenFalse);
+    if (ts.isCaseClause(branch) || ts.isDefaultClause(branch)) {
+      const { clauses } = branch.parent;
+      return clauses.some(ts.isDefaultClause) && clauses.every((one) => one.statements.length === 0 || does(one));
+    }
+    return ts.isIfStatement(branch) && does(branch);
   }
 
   /** Whether a node does more than log, keep time, set headers or state, and give an outcome. */

@@ -1,58 +1,25 @@
 import { ts } from 'ts-morph';
 import type { Inspection } from './inspection.js';
+import { NO_WRAPPING, nextInCallback, standsForNext } from './next-in-callback.js';
 import { trailOf } from './paths.js';
 import type { Finding, Place } from './reporter.js';
-import { enclosingFunction, isCall, nameOf, nodesIn, shownCallee, unwrap, usesOf } from './syntax.js';
-import { CONTINUES, ITERATES } from './unread-calls.js';
+import { enclosingFunction, nameOf, nodesIn, unwrap, usesOf, wrapped } from './syntax.js';
+import { CONTINUES } from './unread-calls.js';
 import { usageOf } from './usage.js';
-import { awaited, type Call, type Frame, has, hasOutcome, isRuntime, type Values } from './values.js';
+import { type Call, has, isRuntime } from './values.js';
 
-const NO_WRAPPING = 'Middleware has no proceed() to wrap the handler with yet.';
 const AFTER = `Return next() last, and put what follows the handler in res.beforeSend(). ${NO_WRAPPING}`;
-const AROUND = `Open the transaction, lock or context inside the handler, and pass values on with req.setState(). ${NO_WRAPPING}`;
 const CAUGHT = `Handle errors in an onError of routes.yaml, and clean up in res.beforeSend(). ${NO_WRAPPING}`;
-
-/** Functions that lend their callback something which is gone when it returns. */
-const LENDS = /transaction|^(tx|begin|run|with)$|connection|client|span|trace|context/i;
-/** Methods that keep a function, or choose whether to call it. */
-const HOLDS = /^(push|unshift|set|add|concat|includes|indexOf|bind|match|fold|orElse|andThen|unwrapOrElse|getOrElse)$/;
-
-function givesOnlyNext(frame: Frame, { evaluator }: Inspection): boolean {
-  const values = awaited(evaluator.calls.resultOf(frame));
-  return values.length > 0 && values.every((value) => hasOutcome([value], 'next'));
-}
-
-/** Whether values are `next`, or a callback that has nothing of its own to do but to call it. */
-function standsForNext(values: Values, inspection: Inspection): boolean {
-  const [only, other] = values;
-  if (only?.kind !== 'function' || other !== undefined) return isRuntime(values, 'next');
-  if (only.closure === undefined || only.node.parameters.length > 0) return false;
-  const { frame } = inspection.evaluator.calls.enter(only, [], inspection.frame);
-  return givesOnlyNext(frame, inspection) && !inspection.effects.doesWork(only.node.body, frame);
-}
-
-function isMeantToWrap({ method = '', args, callbacks }: Call, inspection: Inspection): boolean {
-  if (args.some((values) => standsForNext(values, inspection))) return true;
-  return callbacks.some(({ frame }) => {
-    if (!givesOnlyNext(frame, inspection)) return false;
-    const lent = frame.node.parameters.map(nameOf);
-    const stores = nodesIn(frame.node.body)
-      .filter(isCall)
-      .filter((call) => nameOf(call.expression) === 'setState');
-    if (stores.length === 0) return !inspection.effects.doesWork(frame.node.body, frame);
-    return (
-      LENDS.test(method) &&
-      stores.some((call) => call.arguments?.some((one) => ts.isIdentifier(one) && lent.includes(one.text)))
-    );
-  });
-}
 
 /** The first statement that is written as if the handler had run by then. */
 function workAfter({ node }: Call, { effects, frame }: Inspection): ts.Node | undefined {
   const { fate, isAwaited, holder } = usageOf(node);
   const later = trailOf(node).statements.map((statement) => statement.node);
   const acts = (statement: ts.Node): boolean => !ts.isReturnStatement(statement) || effects.doesWork(statement, frame);
-  if (fate === 'dropped' || (isAwaited && fate !== 'returned')) return later.find(acts);
+  if (fate === 'dropped') return later.find(acts);
+  // As one of two outcomes, it is a verdict.
+  if (ts.isConditionalExpression(wrapped(node).parent)) return undefined;
+  if (isAwaited && fate !== 'returned') return later.find(acts);
   if (!ts.isVariableDeclaration(holder)) return undefined;
   // A variable that is compared, replaced or returned from a branch is a verdict in the making.
   const uses = usesOf(holder).map(usageOf);
@@ -133,11 +100,14 @@ function* expressParameters({ frame, isEntry, calls }: Inspection): Iterable<Fin
 export function* nextAsCall(inspection: Inspection): Iterable<Finding> {
   yield* expressParameters(inspection);
   for (const call of inspection.calls) {
-    const { node, method = '', callee, args, entered, receiver } = call;
+    const { node, method = '', callee, args } = call;
     const [target] = callee;
     // A callback counts where a helper calls it, but not as a local function beside its caller.
     const isHandedIn = target?.kind === 'function' && enclosingFunction(target.node) !== inspection.frame.node;
-    if (isRuntime(callee, 'next') || (isHandedIn && standsForNext(callee, inspection))) {
+    if (
+      isRuntime(callee, 'next') ||
+      (isHandedIn && !has(args.flat(), 'request') && standsForNext(callee, inspection, true))
+    ) {
       const finding = ofNextCall(call, inspection);
       if (finding !== undefined) yield finding;
     } else if (CONTINUES.test(method)) {
@@ -149,13 +119,8 @@ export function* nextAsCall(inspection: Inspection): Iterable<Finding> {
         message,
         remedy: 'Remove it, and return the promise. A rejection goes to the nearest onError.',
       };
-    } else if (entered.length === 0 && !ITERATES.test(method) && !HOLDS.test(method) && !has(receiver, 'response')) {
-      const functions = args.filter((values) => has(values, 'function') || has(values, 'runtime'));
-      if (functions.length !== 1 || !isMeantToWrap(call, inspection)) continue;
-      const message = `next() does not run the handler, so ${shownCallee(node)} is over before the handler starts`;
-      const [callback] = functions[0] ?? [];
-      const isFromCaller = callback?.kind === 'function' && callback.closure !== inspection.frame;
-      yield { at: isFromCaller ? callback.node : node, message, remedy: AROUND };
+    } else {
+      yield* nextInCallback(call, inspection);
     }
   }
 }

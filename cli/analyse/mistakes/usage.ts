@@ -36,7 +36,7 @@ export function usageOf(expression: ts.Node): Usage {
       (isLogical(parent) && parent.right === node) ||
       (ts.isConditionalExpression(parent) && parent.condition !== node);
     if (chain !== undefined) {
-      marks.isChained = true;
+      marks.isChained ||= nameOf(chain.expression) !== 'resolve';
       marks.isDetached ||= nameOf(chain.expression) === 'catch';
     } else if (ts.isAwaitExpression(parent)) marks.isAwaited = true;
     else if (ts.isVoidExpression(parent)) return { ...marks, isDetached: true, fate: 'dropped', holder: parent };
