@@ -53,8 +53,13 @@ function checkSyntax(program: ts.Program, diagnostics: Diagnostics): boolean {
   return faults.length === 0;
 }
 
-/** Asks the type checker about everything that a config names. User code is read, never run. */
-export function analyse(config: Config, workspace: Workspace, diagnostics: Diagnostics): AppModel {
+/** Asks the type checker about everything that a config names, or the part that is wanted. User code is never run. */
+export function analyse(
+  config: Config,
+  workspace: Workspace,
+  diagnostics: Diagnostics,
+  isWanted: (reference: Reference) => boolean = () => true,
+): AppModel {
   const listings = listingsOf(config);
   const modules = new ModuleResolver(workspace.settings.options);
   const references = listings.flatMap(({ reference }) => [reference, ...possibleReferences(reference.options)]);
@@ -98,7 +103,7 @@ export function analyse(config: Config, workspace: Workspace, diagnostics: Diagn
   const reader = new StepReader({ checker, exports, signatures, types, options, peers }, diagnostics);
 
   for (const { reference, role } of listings) {
-    const step = reader.read(reference, role);
+    const step = isWanted(reference) ? reader.read(reference, role) : undefined;
     if (step !== undefined) steps.set(reference, step);
   }
   for (const [reference, step] of findMistakes(listings, steps, program, exports, diagnostics))

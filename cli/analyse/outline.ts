@@ -5,8 +5,8 @@ import { statusesIn } from './documentation.js';
 const MATTERS = /\b(import|require)\b|\b(Request|Response)</;
 
 /**
- * A file's text without the bodies of functions that declare their return type. No type depends on those, and all that
- * the compiler reads in them is their statuses.
+ * A file's text without the bodies of functions that declare their return type. No type depends on those. Their
+ * statuses are kept, as they go into the description of the API.
  */
 function outlineOf(file: ts.SourceFile): string {
   let outline = '';
@@ -24,7 +24,7 @@ function outlineOf(file: ts.SourceFile): string {
   return outline + file.text.slice(from);
 }
 
-/** Whether a TypeScript file's new text parses, and means to the compiler what the old did. */
+/** Whether a TypeScript file's new text parses, and declares what the old did. */
 export function hasSameOutline(before: ts.SourceFile, text: string): boolean {
   // In JavaScript, an assignment in a body can declare a member.
   if (!/\.[cm]?tsx?$/.test(before.fileName)) return false;

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { Project, ts } from 'ts-morph';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
+import { ImportGraph } from './import-graph.js';
 import { hasSameOutline } from './outline.js';
 import { type ProjectSettings, readSettings } from './tsconfig.js';
 
@@ -79,7 +80,12 @@ export class Workspace {
     return this.#program;
   }
 
-  /** Whether a file of the last program has changed only where the compiler does not look. */
+  /** Of the last program. */
+  importGraph(): ImportGraph | undefined {
+    return this.#program && new ImportGraph(this.#program);
+  }
+
+  /** Whether a file of the last program has changed only where no type depends on it. */
   meansTheSame(path: string): boolean {
     const before = this.#program?.getSourceFile(path);
     const text = before && ts.sys.readFile(path);

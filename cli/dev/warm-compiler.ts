@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import type { Memory } from '../compile.js';
-import { Diagnostics } from '../diagnostics/diagnostics.js';
+import { type Memory, recheck } from '../compile.js';
+import { type Diagnostic, Diagnostics } from '../diagnostics/diagnostics.js';
 import { type Generation, generate } from '../generate.js';
 import { compareOutput } from '../write/output.js';
 import { ancestorsOf } from './watcher.js';
@@ -26,6 +26,8 @@ export class WarmCompiler {
   readonly #memory: Memory = {};
   readonly #outputs = new Set<string>();
   #last: Generation | undefined;
+  /** The warnings of the last generation. */
+  #standing: readonly Diagnostic[] = [];
 
   constructor(configPath: string) {
     this.#configPath = configPath;
@@ -34,8 +36,13 @@ export class WarmCompiler {
   /** `changed` holds every input that has changed since the last call. */
   generate(changed: readonly string[], diagnostics: Diagnostics): Generation | undefined {
     const last = this.#last;
-    if (last !== undefined && this.#stillHolds(last, changed)) return { ...last, differences: [] };
     this.#last = undefined;
+    if (last !== undefined && this.#stillHolds(last, changed)) {
+      for (const warning of this.#standing) diagnostics.add(warning);
+      this.#last = last;
+      return { ...last, differences: [] };
+    }
+    const earlier = diagnostics.all.length;
     const generation = generate(this.#configPath, 'write', diagnostics, this.#memory);
     if (generation === undefined) return undefined;
     const { output } = generation.model.config;
@@ -44,12 +51,17 @@ export class WarmCompiler {
       this.#outputs.add(join(output, name)).add(join(realOutput, name));
     }
     this.#last = generation;
+    this.#standing = diagnostics.all.slice(earlier);
     return generation;
   }
 
-  /** Most saves change only the inside of a function, and then there is nothing to compile. */
+  /** Most saves change only the inside of a function, and then there are only mistakes to look for. */
   #stillHolds({ model, files }: Generation, changed: readonly string[]): boolean {
-    if (!changed.every((path) => this.#memory.workspace?.meansTheSame(path))) return false;
+    const { workspace } = this.#memory;
+    if (workspace === undefined || !changed.every((path) => workspace.meansTheSame(path))) return false;
+    const standing = recheck(model, this.#standing, changed, workspace);
+    if (standing === undefined) return false;
+    this.#standing = standing;
     const faults = new Diagnostics();
     return compareOutput(model.config.output, files, faults).length === 0 && faults.all.length === 0;
   }

@@ -1,0 +1,58 @@
+import { join } from 'node:path';
+import t from 'tap';
+import { WarmCompiler } from '../../dist/cli/dev/warm-compiler.js';
+import { Diagnostics, lineAndColumn } from '../../dist/cli/diagnostics/diagnostics.js';
+import { startDev } from '../dev/support.js';
+import { makeProject, readOutput, writeFiles } from '../support/project.js';
+
+const IMPORTS = `import { end, type Middleware, next, type Outcome, type Request, type Response } from 'feather-http';\n`;
+const helper = (body) => `${IMPORTS}export function check(res: Response): Outcome { ${body} }`;
+const factory = (made) => `${IMPORTS}export default function (): Middleware { return ${made}; }`;
+const WRONG = 'res.setStatus(401); return next();';
+const RIGHT = 'res.setStatus(401); return end();';
+
+const FILES = {
+  'routes.yaml': 'routes:\n  GET /: { use: ./guard, handler: health }\n  GET /b: { use: ./other, handler: health }\n',
+  'guard.ts': `${IMPORTS}import { check } from './helper.js';
+    export default (_req: Request, res: Response): Outcome => check(res);`,
+  'helper.ts': helper(RIGHT),
+  'other.ts': factory('() => next()'),
+};
+
+t.test('a save that changes only a body is checked for mistakes', async (t) => {
+  const directory = makeProject(t, FILES);
+  const compiler = new WarmCompiler(join(directory, 'routes.yaml'));
+  let { model } = compiler.generate([], new Diagnostics());
+  const save = (name, text) => {
+    writeFiles(directory, { [name]: text });
+    const diagnostics = new Diagnostics();
+    const before = model;
+    ({ model } = compiler.generate([join(directory, name)], diagnostics));
+    const warnings = diagnostics.all.map(({ code, at }) => `${code}:${lineAndColumn(at).line}`);
+    return [model === before ? 'kept' : 'compiled', ...warnings];
+  };
+  t.strictSame(save('helper.ts', helper(`console.log(); ${RIGHT}`)), ['kept'], 'right code compiles nothing');
+  t.strictSame(save('helper.ts', helper(WRONG)), ['compiled', 'FE307:2'], 'a mistake is reported');
+  t.strictSame(save('other.ts', factory('() => end()')), ['kept', 'FE307:2'], 'it stands when another file is saved');
+  t.strictSame(save('helper.ts', helper(`\n${WRONG}`)), ['kept', 'FE307:3'], 'it moves with its line');
+  t.strictSame(
+    save('helper.ts', helper(`\n// feather-accept FE307: a test\n${WRONG}`)),
+    ['compiled'],
+    'it is accepted',
+  );
+  t.strictSame(save('helper.ts', helper(WRONG)), ['compiled', 'FE307:2']);
+  t.strictSame(save('helper.ts', helper(RIGHT)), ['compiled'], 'it goes when it is mended');
+
+  t.notMatch(readOutput(directory, 'chains.ts'), /await app\.\w*other/i);
+  t.strictSame(save('other.ts', factory('async () => next()')), ['compiled', 'FE211:2']);
+  t.match(readOutput(directory, 'chains.ts'), /await app\.\w*other/i, 'a function that has become async is awaited');
+});
+
+t.test('under strict, feather dev keeps the last good server', async (t) => {
+  const dev = await startDev(t, { ...FILES, 'routes.yaml': `strict: true\n${FILES['routes.yaml']}` });
+  dev.save('helper.ts', helper(WRONG));
+  await dev.waitFor(/error FE307.*The last good server is still running/s);
+  t.equal(await dev.get(), '');
+  await dev.rebuild('helper.ts', helper('return res.setStatus(401).finishText("mended");'));
+  t.equal(await dev.get(), 'mended');
+});
