@@ -130,6 +130,14 @@ t.test('one that is checked does not', async (t) => {
       'the body of something else': fn(
         'const reply = await fetch("/"); return res.finishJson([reply.body, res.body]);',
       ),
+      'a JSON module': fn('return res.finishText(data.body);', 'import data from "./data.json";'),
+      'a long chain of calls': fn(
+        'return f0(req);',
+        Array.from(
+          { length: 1000 },
+          (_, n) => `const f${n} = (req: Request): Outcome => ${n < 999 ? `f${n + 1}(req)` : 'next()'};`,
+        ).join(''),
+      ),
       'the same response type': fn('return show(res);', SHOW, 'req: Request, res: Response<User>'),
       'a member of the response type': fn('return show(res as any);', SHOW, 'req: Request, res: Response<User | null>'),
       recursion: fn(

@@ -28,6 +28,7 @@ const FILES = {
     export async function mustBeAdmin(req: Request): Promise<void> {
       if (!(await isAdmin(req))) throw new HttpError(403);
     }`,
+  'data.json': '{ "body": "text" }',
   'barrel.ts': `export { secret as renamed } from './shared.js';`,
   'node_modules/vendor/package.json': '{ "name": "vendor", "types": "index.d.ts" }',
   'node_modules/vendor/index.d.ts': `

@@ -38,7 +38,8 @@ export class Bindings {
     if (isFromRuntime(symbol)) return [{ kind: 'runtime', name: symbol.name }];
     // Of overloads, the one with the body.
     const node: ts.Node | undefined = symbol.declarations?.find(isFunction) ?? symbol.valueDeclaration;
-    if (node === undefined || !(isOwn(node) || ts.isEnumMember(node))) return UNKNOWN;
+    // A JSON module is declared by its whole file.
+    if (node === undefined || ts.isSourceFile(node) || !(isOwn(node) || ts.isEnumMember(node))) return UNKNOWN;
     // In JavaScript, `exports.name = value` declares.
     const value = isAssignment(node.parent) && node.parent.left === node ? node.parent.right : node;
     return this.#evaluator.valuesOf(value, frameAround(node, frame));

@@ -19,6 +19,9 @@ import {
 
 const { SyntaxKind } = ts;
 
+/** How many expressions may wait on one another. A longer chain would overflow the stack. */
+const MAX_DEPTH = 200;
+
 const CLIENT_FAULT: Values = [{ kind: 'status', isServerFault: false }];
 const SERVER_FAULT: Values = [{ kind: 'status', isServerFault: true }];
 
@@ -39,6 +42,7 @@ export class Evaluator {
   readonly objects: Objects = new Objects(this);
   readonly calls: Calls = new Calls(this);
   readonly #values = new Map<Frame | undefined, Map<ts.Node, Values>>();
+  #depth = 0;
 
   constructor(program: ts.Program) {
     this.checker = program.getTypeChecker();
@@ -51,8 +55,11 @@ export class Evaluator {
     const known = this.#values.get(frame) ?? new Map<ts.Node, Values>();
     let values = known.get(node);
     if (values === undefined) {
+      if (this.#depth === MAX_DEPTH) return UNKNOWN;
       this.#values.set(frame, known.set(node, []));
+      this.#depth++;
       values = this.#evaluate(node, frame);
+      this.#depth--;
       if (values.length > 1) values = [...new Set(values)];
       known.set(node, values);
     }
