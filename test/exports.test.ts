@@ -53,13 +53,16 @@ const PUBLIC: Record<string, { values?: string; types?: string; members?: Record
   'feather-http/compiled': {
     values: `AppContext asArray asError asObject callToJson contentTypeIs env escapeString fits holds hostIs isDate
         isDateTime isEmail isLonger isPresent isShorter isUri isUuid misfit otherKeys own readBody
-        readParams readQuery restOf segmentEnd sending serve splitSegment startApp toBytes withInputs
+        readParams readQuery requestFor responseFor Union restOf segmentEnd sending serve splitSegment startApp toBytes withInputs
         writeBoolean writeDate writeNull writeNumber writeOneOf writeString writeUnion writeUnknown`,
-    types: 'App Check Fields Flow Key Program Route Scope ServerOptions TopLevel',
+    types: 'App Check Fields Flow JsonWriter Key Opaque Program Route Scope ServerOptions TopLevel Writes',
     members: {
       AppContext: 'getState jwt log onClose onShutdown removeState setJwt setState stopSignal tryGetState',
       Flow: 'accept admit app enter finish isFirstFor probing req stops',
-      Check: `boolean date enterArray enterObject fail fieldsOf file isBlank isNull isPast leave null
+      JsonWriter: `anyOf boolean close closeList date fieldsOf has item key lacks misfit null number oneOf open
+        openList plain string unknown`,
+      Union: '',
+      Check: `absent anyOf done boolean date enterArray enterObject fail fieldsOf file isBlank isNull isPast leave null
         number oneOf string tagOf union`,
     },
   },

@@ -14,3 +14,11 @@ export function mayBeUndefined(type: ts.Type): boolean {
 export function mayBeNull(type: ts.Type): boolean {
   return membersOf(type).some(({ flags }) => flags & TypeFlags.Null);
 }
+
+/** `{ kind: 'a' } & { kind: 'b' }` is never too, though the checker keeps it as it was written. */
+export function isNever(type: ts.Type, checker: ts.TypeChecker): boolean {
+  if (type.isUnion()) return type.types.every((member) => isNever(member, checker));
+  return type.isIntersection()
+    ? checker.isTypeAssignableTo(type, checker.getNeverType())
+    : (type.flags & TypeFlags.Never) !== 0;
+}

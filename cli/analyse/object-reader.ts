@@ -2,12 +2,14 @@ import { ts } from 'ts-morph';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
 import type { ObjectModel, Property, TypeModel } from '../model/types.js';
 import { sortedBy } from '../text.js';
-import { resolved } from '../types/parts.js';
-import { docCommentOf } from './doc-comment.js';
-import { ABSENT, mayBeNull, mayBeUndefined, membersOf } from './nullability.js';
+import { indexFor, resolved, withGap, withRewrite } from '../types/parts.js';
+import { docCommentOf, type Tag } from './doc-comment.js';
+import { IndexReader } from './index-reader.js';
+import { ABSENT, isNever, mayBeNull, mayBeUndefined, membersOf } from './nullability.js';
 import { peersIn } from './peers.js';
 import { isThirdParty, positionOf } from './positions.js';
-import { patternOf, unusable } from './scalar-types.js';
+import type { Reading } from './reading.js';
+import { unusable } from './scalar-types.js';
 import { CLAIM_TAGS, readDefault, readProvision } from './tags.js';
 import type { Hint, Hints } from './type-hints.js';
 import { declarationsOf, isBehaviour, isMadeOptional, mappingOf } from './type-members.js';
@@ -16,63 +18,72 @@ import { type Scope, type Written, writtenAs } from './written-types.js';
 
 const { TypeFlags, SymbolFlags } = ts;
 
-/** What an object's members need of the `TypeReader`, which keeps the state of a reading. */
-interface MemberTypes {
-  read(type: ts.Type, written: Written | undefined): TypeModel;
-  withTagsOf(node: ts.Node, model: TypeModel, faults?: Diagnostics): TypeModel;
-  unfolded(model: TypeModel): TypeModel;
-  searchOnce(node: ts.Node): void;
-  faultsIn(node: ts.Node): Diagnostics;
-  reportLost(written: Written | undefined): void;
-}
-
 function typeNodeOf(declaration: ts.Declaration): ts.TypeNode | undefined {
   return (declaration as { type?: ts.TypeNode }).type;
 }
 
-/** Reads the properties and the index signature of an object type, with what their comments say. */
+/** Reads the properties and the index signatures of an object type, with what their comments say. */
 export class ObjectReader {
   readonly #checker: ts.TypeChecker;
   readonly #hints: Hints;
-  readonly #types: MemberTypes;
+  readonly #types: Reading;
+  readonly #indexes: IndexReader;
 
-  constructor(checker: ts.TypeChecker, hints: Hints, types: MemberTypes) {
+  constructor(checker: ts.TypeChecker, hints: Hints, types: Reading) {
     this.#checker = checker;
     this.#hints = hints;
     this.#types = types;
+    this.#indexes = new IndexReader(checker, hints, types);
   }
 
-  read(type: ts.Type, { end }: Hint): ObjectModel {
+  read(type: ts.Type, { end }: Hint): TypeModel {
     const scope = this.#hints.scopeWithin(end, type);
     // A key that is a symbol is a brand, or at least nothing that JSON has.
     const symbols = sortedBy(type.getProperties(), declarationKey).filter(
       ({ escapedName }) => !String(escapedName).startsWith('__@'),
     );
-    const properties = symbols.flatMap((symbol) => (isBehaviour(symbol) ? [] : this.readProperty(symbol, scope, end)));
-    const behaviour = symbols.find(isBehaviour)?.name;
-    const index = this.#checker
-      .getIndexInfosOfType(type)
-      .find(({ keyType }) => !(keyType.flags & TypeFlags.ESSymbolLike));
-    if (index === undefined || index.type.flags & TypeFlags.Never) return { kind: 'object', properties, behaviour };
-
-    const { declaration } = index;
-    const mapping = end !== undefined && ts.isMappedTypeNode(end.node) ? end.node : undefined;
-    const key =
-      writtenAs(declaration?.parameters[0]?.type, scope) ?? writtenAs(mapping?.typeParameter.constraint, end?.scope);
-    if (this.#hints.markOf(key) !== '') this.#types.reportLost(key && this.#hints.asGiven(key));
-    const written = writtenAs(declaration?.type, scope) ?? this.#valuesOf(end, index.type);
-    const value = this.#types.read(index.type, written);
-    const extra = {
-      value: declaration ? this.#types.withTagsOf(declaration, value) : value,
-      keyPattern: patternOf(index.keyType),
+    const data = symbols.filter((symbol) => !isBehaviour(symbol));
+    const properties = data.flatMap((symbol) => this.readProperty(symbol, scope, end));
+    const absent = data.filter((symbol) => this.#mustBeAbsent(symbol)).map(({ name }) => name);
+    const { indexes, gap, overlap } = this.#indexes.read(type, scope, end);
+    const model: ObjectModel = {
+      kind: 'object',
+      properties,
+      indexes,
+      absent: absent.length > 0 ? absent : undefined,
+      behaviour: symbols.find(isBehaviour)?.name,
+      isBare: type.getProperties().length + this.#checker.getIndexInfosOfType(type).length === 0 || undefined,
     };
-    return { kind: 'object', properties, extra, behaviour };
+    const whole = type.isIntersection() && indexes.length > 0 ? this.#withinIndexes(model, type) : model;
+    if (gap !== undefined) return withGap(whole, gap);
+    return overlap || whole !== model ? withRewrite(whole) : whole;
   }
 
-  /** Where the values of a mapped type, such as a `Record`, are written. */
-  #valuesOf(end: Written | undefined, type: ts.Type): Written | undefined {
-    const template = end && ts.isMappedTypeNode(end.node) ? writtenAs(end.node.type, end.scope) : undefined;
-    return template && this.#hints.standsFor(template, type) ? template : this.#hints.findWithin(end, type);
+  /** In an intersection, a property of one part must fit the index signatures of the others too. */
+  #withinIndexes(model: ObjectModel, type: ts.Type): ObjectModel {
+    const checker = this.#checker;
+    const infos = checker.getIndexInfosOfType(type);
+    const properties = model.properties.map((property) => {
+      const bound = indexFor(model, property.name)?.value;
+      const own = checker.getTypeOfSymbol(type.getProperty(property.name) as ts.Symbol);
+      const present = membersOf(own).filter(({ flags }) => !(flags & ABSENT));
+      const fits = ({ type: value }: ts.IndexInfo): boolean =>
+        present.every((member) => checker.isTypeAssignableTo(member, value));
+      if (bound === undefined || infos.every(fits)) return property;
+      // `{ total: number } & Record<string, string>` is the usual way to make one key an exception.
+      const both = this.#types.both(property.type, bound) ?? property.type;
+      return both === property.type ? property : { ...property, type: both };
+    });
+    return properties.every((property, index) => property === model.properties[index])
+      ? model
+      : { ...model, properties };
+  }
+
+  /** `a?: never`, as in an exclusive union, declares that there is no such property. */
+  #mustBeAbsent(symbol: ts.Symbol): boolean {
+    const members = membersOf(this.#checker.getTypeOfSymbol(symbol));
+    const isOptional = symbol.flags & SymbolFlags.Optional || members.some(({ flags }) => flags & ABSENT);
+    return Boolean(isOptional) && members.every((member) => member.flags & ABSENT || isNever(member, this.#checker));
   }
 
   readProperty(symbol: ts.Symbol, scope: Scope, owner: Written | undefined): Property[] {
@@ -82,8 +93,7 @@ export class ObjectReader {
       (symbol.flags & SymbolFlags.Optional) !== 0 ||
       (declared.flags & TypeFlags.Unknown) !== 0 ||
       mayBeUndefined(declared);
-    // `a?: never`, as in an exclusive union, declares that there is no such property.
-    if (optional && membersOf(declared).every(({ flags }) => flags & (ABSENT | TypeFlags.Never))) return [];
+    if (this.#mustBeAbsent(symbol)) return [];
 
     const declarations = declarationsOf(symbol, scope, hints);
     const [first] = declarations;
@@ -97,7 +107,7 @@ export class ObjectReader {
     const isAsWritten =
       source !== undefined && ((!isMapped && sources.length === 1) || hints.standsFor(source, declared));
     let written = isAsWritten ? source : hints.findWithin(hints.follow(source).end, declared);
-    if (first === undefined) written = this.#valuesOf(owner, declared);
+    if (first === undefined) written = this.#indexes.valuesOf(owner, declared);
     // With `undefined` added, a named union would lose its name.
     const bare = isAsWritten ? hints.typeOf(source) : declared;
     const isSame =
@@ -107,7 +117,7 @@ export class ObjectReader {
     let type =
       symbol.name === '__proto__'
         ? unusable('cannot be set safely under that name')
-        : this.#types.read(isSame ? bare : declared, written);
+        : this.#types.read(isSame ? bare : declared, written, first);
     const isRetyped = isMapped && source !== undefined && !isAsWritten;
     const faults = first === undefined || isRetyped ? new Diagnostics() : this.#types.faultsIn(first);
     for (const declaration of declarations) type = this.#types.withTagsOf(declaration, type, faults);
@@ -120,17 +130,21 @@ export class ObjectReader {
       .flatMap((alias) => docCommentOf(alias).tags);
     // Under Partial<T>, as in a PATCH, a property that is left out must stay out, not be reset to its default.
     const madeOptional = isMadeOptional(symbol);
+    // A package's @default says what its own code assumes for a missing value, and is often only prose.
+    const isOwn = ({ at }: Tag): boolean => !optional || !/[/\\]node_modules[/\\]/.test(at.source.path);
     const defaultTag =
       madeOptional || resolved(type).kind === 'unusable'
         ? undefined
-        : [...tags, ...aliasTags].find(({ name }) => name === 'default');
+        : [...tags, ...aliasTags].find((tag) => tag.name === 'default' && isOwn(tag));
+    const isRequiredByTag = optional && tags.some(({ name }) => name === 'required' && !madeOptional);
     const claimTag =
       first !== undefined && isThirdParty(first) ? undefined : tags.find(({ name }) => CLAIM_TAGS.includes(name));
     return [
       {
         name: symbol.name,
         type,
-        optional: optional && !tags.some(({ name }) => name === 'required' && !madeOptional),
+        optional: (optional || type.kind === 'unknown') && !isRequiredByTag,
+        ...(isRequiredByTag && { isRequiredByTag }),
         at: first && positionOf(first),
         description: comments.find(({ description }) => description !== undefined)?.description,
         deprecated: tags.some(({ name }) => name === 'deprecated'),

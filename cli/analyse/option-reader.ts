@@ -9,13 +9,17 @@ import { describeNode, isEmpty, type YamlMapping, type YamlNode, type YamlScalar
 import { listOf, sortedBy } from '../text.js';
 import { eitherOf, lengthRulesOf, ruleFault } from '../types/constraints.js';
 import { describeType } from '../types/describe.js';
-import { alternativesOf, resolved } from '../types/parts.js';
+import { alternativesOf, indexFor, resolved } from '../types/parts.js';
 
 /** Finds the export that an option of function type names, and checks it against that type. */
 export type FunctionResolver = (node: YamlScalar, type: TypeModel, diagnostics: Diagnostics) => Export | undefined;
 
 const UNKNOWN: TypeModel = { kind: 'unknown' };
-const ANY_OBJECT: ObjectModel = { kind: 'object', properties: [], extra: { value: UNKNOWN, keyPattern: undefined } };
+const ANY_OBJECT: ObjectModel = {
+  kind: 'object',
+  properties: [],
+  indexes: [{ value: UNKNOWN, keyPattern: undefined }],
+};
 const ANYTHING: readonly TypeModel[] = [
   { kind: 'null' },
   { kind: 'boolean' },
@@ -27,7 +31,7 @@ const ANYTHING: readonly TypeModel[] = [
 
 /** `{}`, as `options = {}` is inferred, admits anything. */
 function isEmptyType(type: TypeModel): boolean {
-  return type.kind === 'object' && type.properties.length === 0 && !type.extra && !type.behaviour;
+  return type.kind === 'object' && type.properties.length === 0 && type.indexes.length === 0 && !type.behaviour;
 }
 
 function choicesOf(type: TypeModel): TypeModel[] {
@@ -219,7 +223,7 @@ export class OptionReader {
     let hasUnknownKey = false;
     for (const { key, value: child } of node.entries) {
       const property = type.properties.find((candidate) => candidate.name === key.text);
-      const childType = property?.type ?? type.extra?.value;
+      const childType = property?.type ?? (indexFor(type, key.text) ?? type.indexes[0])?.value;
       if (childType === undefined || key.text === '__proto__') {
         this.#fault(key, `${name} has no option "${key.text}"`, { remedy: suggest(key.text, known, 'options') });
         hasUnknownKey = true;
@@ -246,6 +250,8 @@ export class OptionReader {
       return this.#fault(node, `${name} needs ${names}`, { remedy: 'Add what is missing.' });
     }
     // A record's order may matter to its reader. Named options are sorted, so that their order cannot show in a diff.
-    return isWhole ? { kind: 'object', entries: type.extra ? entries : sortedBy(entries, ([key]) => key) } : undefined;
+    return isWhole
+      ? { kind: 'object', entries: type.indexes.length > 0 ? entries : sortedBy(entries, ([key]) => key) }
+      : undefined;
   }
 }

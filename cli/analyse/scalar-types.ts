@@ -1,5 +1,7 @@
 import { ts } from 'ts-morph';
 import type { TypeModel } from '../model/types.js';
+import { withGap } from '../types/parts.js';
+import { patternOf } from './string-patterns.js';
 
 const { TypeFlags } = ts;
 
@@ -17,26 +19,6 @@ function platformName(type: ts.Type): string | undefined {
     /\/lib\.[\w.]+\.d\.ts$|\/@types\/node\//.test(declaration.getSourceFile().fileName),
   );
   return isPlatform ? type.symbol.name : undefined;
-}
-
-/** The expression that a string type's values match, if it is a template literal type or a number. */
-export function patternOf(type: ts.Type): string | undefined {
-  const placeholder = (part: ts.Type): string => {
-    if (part.flags & TypeFlags.Number) return '-?\\d+(?:\\.\\d+)?';
-    return part.flags & TypeFlags.BigInt ? '-?\\d+' : '[\\s\\S]*';
-  };
-  if (type.flags & TypeFlags.Number) return `^${placeholder(type)}$`;
-  if (!(type.flags & TypeFlags.TemplateLiteral)) return undefined;
-  const { texts, types } = type as ts.TemplateLiteralType;
-  const literals = texts.map((text) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
-  const parts = types.map((part, index) => {
-    const following = literals[index + 1] ?? '';
-    // Like TypeScript, stop at the first place where the next text stands. That also keeps the match linear.
-    const isInner =
-      index < types.length - 1 && following !== '' && !(part.flags & (TypeFlags.Number | TypeFlags.BigInt));
-    return (isInner ? `(?:(?!${following})[\\s\\S])*` : placeholder(part)) + following;
-  });
-  return `^${literals[0]}${parts.join('')}$`;
 }
 
 /** Reads a type that holds no other. Nothing if it is an object, an array or a union. */
@@ -59,12 +41,16 @@ export function readScalar(type: ts.Type, checker: ts.TypeChecker): TypeModel | 
   }
   if (flags & TypeFlags.String) return { kind: 'string', rules: {} };
   if (flags & TypeFlags.Number) return { kind: 'number', rules: {} };
-  if (flags & TypeFlags.TemplateLiteral) {
-    return { kind: 'string', rules: { patterns: [patternOf(type) as string] }, nominal: true };
-  }
-  if (flags & TypeFlags.StringMapping) {
-    const forbidden = { Lowercase: '\\p{Lu}', Uppercase: '\\p{Ll}' }[type.symbol.name];
-    if (forbidden !== undefined) return { kind: 'string', rules: { patterns: [`^[^${forbidden}]*$`] }, nominal: true };
+  if (flags & (TypeFlags.TemplateLiteral | TypeFlags.StringMapping)) {
+    const { source, isWhole } = patternOf(type);
+    const text = checker.typeToString(
+      type,
+      undefined,
+      ts.TypeFormatFlags.InTypeAlias | ts.TypeFormatFlags.NoTruncation,
+    );
+    const rules = { patterns: [source as string], templates: { [source as string]: text } };
+    const model: TypeModel = { kind: 'string', rules, nominal: true };
+    return isWhole ? model : withGap(model, `is checked only in part (${text})`, 'in');
   }
   if (flags & TypeFlags.TypeParameter) return unusable('is a type parameter, which is not known here');
   if (flags & (TypeFlags.Union | TypeFlags.Intersection | TypeFlags.NonPrimitive)) return undefined;

@@ -4,6 +4,8 @@ import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
 import { suggest } from '../diagnostics/suggest.js';
 import { INPUT_KINDS, type InputKind, type Role, type Signature } from '../model/app.js';
 import type { TypeModel } from '../model/types.js';
+import { alternativesOf } from '../types/parts.js';
+import { unionOrOnly } from '../types/unions.js';
 import { mayBeUndefined, membersOf } from './nullability.js';
 import { isThirdParty, positionOf } from './positions.js';
 import type { TypeReader } from './type-reader.js';
@@ -43,6 +45,13 @@ export interface Parameter {
   readonly type: ts.Type;
   readonly written: ts.TypeNode | undefined;
   readonly isRequired: boolean;
+}
+
+/** Only a body can be an array, so elsewhere `object` is just the fields. */
+function asFields(type: TypeModel): TypeModel {
+  const choices = alternativesOf(type);
+  const fields = choices.filter(({ kind, isRewritten }) => !(kind === 'array' && isRewritten));
+  return fields.length > 0 && fields.length < choices.length ? unionOrOnly(fields) : type;
 }
 
 /** Judges functions against what their role in routes.yaml calls them with, and reads what they declare. */
@@ -222,6 +231,17 @@ export class SignatureReader {
     return this.#types.readArgument(sent, parameter?.written);
   }
 
+  #isRuntimeMember({ parent }: ts.Node): boolean {
+    return this.#runtime.Request.symbol.declarations?.some((declaration) => declaration === parent) === true;
+  }
+
+  /** An input that is declared as a property, as in `interface Authed extends Request { claims: Claims }`. */
+  #overriding(request: ts.Type, kind: InputKind): ts.Symbol | undefined {
+    const symbol = request.getProperty(kind);
+    if (!symbol?.declarations?.some((declaration) => !this.#isRuntimeMember(declaration))) return undefined;
+    return this.#checker.getTypeOfSymbol(symbol).flags & (TypeFlags.Any | TypeFlags.Unknown) ? undefined : symbol;
+  }
+
   #readInputs(parameter: Parameter | undefined, at: Position): Signature['inputs'] {
     const declared = this.#marked(parameter, '~inputs');
     const inputs: Signature['inputs'] = {};
@@ -231,8 +251,11 @@ export class SignatureReader {
       this.#diagnostics.report('badDeclaration', parameter?.written ? positionOf(parameter.written) : at, message);
       return inputs;
     }
-    for (const symbol of declared.getProperties()) {
-      const declaration = symbol.declarations?.[0];
+    const request = this.#checker.getNonNullableType((parameter as Parameter).type);
+    const overriding = INPUT_KINDS.flatMap((kind) => this.#overriding(request, kind) ?? []);
+    const given = declared.getProperties().filter(({ name }) => !overriding.some((symbol) => symbol.name === name));
+    for (const symbol of [...given, ...overriding]) {
+      const declaration = symbol.declarations?.find((node) => !this.#isRuntimeMember(node)) ?? symbol.declarations?.[0];
       const place =
         declaration === undefined || declaration.getSourceFile().isDeclarationFile ? at : positionOf(declaration);
       const type = this.#checker.getTypeOfSymbol(symbol);
@@ -242,8 +265,9 @@ export class SignatureReader {
         this.#diagnostics.report('badDeclaration', place, `a request has no input "${symbol.name}"`, { remedy });
       } else if (!(optional && type.flags & TypeFlags.Unknown && declaration?.getSourceFile().isDeclarationFile)) {
         // What is left out above is the default of a plain Request.
+        const read = this.#types.readArgument(type, parameter?.written, symbol, overriding.includes(symbol));
         inputs[symbol.name as InputKind] = {
-          type: this.#types.readArgument(type, parameter?.written, symbol),
+          type: symbol.name === 'body' ? read : asFields(read),
           optional,
           at: place,
         };

@@ -4,9 +4,10 @@ import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { didYouMean, nearest, suggest } from '../diagnostics/suggest.js';
 import { compileExpression } from '../model/pattern.js';
 import { OPTION_FORMATS, PROVISIONS, type Provision, type Rules, type TypeModel } from '../model/types.js';
-import { BOUNDS, ruleFault } from '../types/constraints.js';
+import { ruleFault } from '../types/constraints.js';
 import { describeType } from '../types/describe.js';
-import { alternativesOf, resolved } from '../types/parts.js';
+import { mergeRules } from '../types/merge-rules.js';
+import { alternativesOf, indexFor, resolved } from '../types/parts.js';
 import type { Tag } from './doc-comment.js';
 import { sourceOf } from './positions.js';
 
@@ -63,17 +64,6 @@ function readPattern(argument: string): Change | string {
   }
 }
 
-/** Where a type and a property both set a bound, the tighter one holds. */
-function merge(rules: Rules, more: Rules): Rules {
-  const merged = { ...rules, ...more };
-  for (const bound of BOUNDS) {
-    const [a, b] = [rules[bound], more[bound]];
-    if (a !== undefined && b !== undefined) merged[bound] = bound.startsWith('min') ? Math.max(a, b) : Math.min(a, b);
-  }
-  if (rules.patterns && more.patterns) merged.patterns = [...new Set([...rules.patterns, ...more.patterns])];
-  return merged;
-}
-
 /** The type with the change made wherever it applies, or nothing if it applies nowhere. */
 function changed(type: TypeModel, change: Change): TypeModel | undefined {
   const target = resolved(type);
@@ -84,7 +74,7 @@ function changed(type: TypeModel, change: Change): TypeModel | undefined {
   }
   if (!('rules' in target)) return undefined;
   const more = change[target.kind];
-  return more && { ...target, rules: merge(target.rules, more) };
+  return more && { ...target, rules: mergeRules(target.rules, more) };
 }
 
 function isImpossible(type: TypeModel): boolean {
@@ -210,7 +200,7 @@ function fits(value: unknown, type: TypeModel): boolean {
       if (typeof value !== 'object' || value === null || Array.isArray(value)) return false;
       const fields = new Map(Object.entries(value));
       const typeOf = (key: string): TypeModel | undefined =>
-        target.properties.find(({ name }) => name === key)?.type ?? target.extra?.value;
+        target.properties.find(({ name }) => name === key)?.type ?? indexFor(target, key)?.value;
       return (
         target.properties.every(
           (property) => property.optional || 'defaultValue' in property || fields.has(property.name),

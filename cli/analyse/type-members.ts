@@ -82,5 +82,15 @@ export function unresolvedBase(
 /** The checker's own test compares types, which takes exponential time for one that doubles at each level. */
 export function isList(type: ts.Type, checker: ts.TypeChecker): boolean {
   if (checker.isArrayType(type) || checker.isTupleType(type)) return true;
+  if (type.isIntersection()) return type.types.some((part) => isList(part, checker));
   return type.getNumberIndexType() !== undefined && checker.isArrayLikeType(type);
+}
+
+/** A property that every value must have, and that does not look like a brand, which exists only for the checker. */
+export function dataPropertyOf(type: ts.Type, isAccountedFor: (name: string) => boolean): string | undefined {
+  const isData = (symbol: ts.Symbol): boolean =>
+    !(symbol.flags & ts.SymbolFlags.Optional) &&
+    !isBehaviour(symbol) &&
+    !/^[_~$]|brand|^(tag|opaque)$/i.test(symbol.name);
+  return type.getProperties().find((symbol) => isData(symbol) && !isAccountedFor(symbol.name))?.name;
 }

@@ -49,8 +49,10 @@ function orderKey(type: TypeModel, depth = 0): string {
 /** A union in an order of its own, with each kind of scalar once. */
 export function unionOf(members: readonly TypeModel[]): TypeModel {
   const flat = members.flatMap((member) => (member.kind === 'union' ? member.members : [member]));
+  const anything = flat.find(({ kind }) => kind === 'unknown');
+  if (anything !== undefined) return anything;
   const isScalar = ({ kind }: TypeModel): boolean => ['string', 'number', 'literal', 'boolean', 'null'].includes(kind);
-  const byKey = new Map(flat.map((member) => [isScalar(member) ? orderKey(member) : member, member]));
+  const byKey = new Map(flat.map((member) => [isScalar(member) && !member.gap ? orderKey(member) : member, member]));
   const [only, ...others] = sortedBy(byKey.values(), orderKey);
   if (only === undefined) return unusable('JSON cannot carry (undefined)');
   return others.length === 0 ? only : { kind: 'union', members: [only, ...others] };

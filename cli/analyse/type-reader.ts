@@ -1,21 +1,35 @@
 import { ts } from 'ts-morph';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
 import type { Definition, TypeModel } from '../model/types.js';
-import { resolved } from '../types/parts.js';
+import { Intersection } from '../types/intersection.js';
+import { contains, resolved, sizeOf, withGap } from '../types/parts.js';
 import { docCommentOf } from './doc-comment.js';
-import { ABSENT, mayBeNull, mayBeUndefined } from './nullability.js';
+import { ListReader } from './list-reader.js';
+import { ABSENT, isNever, mayBeNull } from './nullability.js';
 import { ObjectReader } from './object-reader.js';
 import { isThirdParty, positionOf } from './positions.js';
+import type { Reading } from './reading.js';
 import { readScalar, unusable } from './scalar-types.js';
 import { applyTags, reportStrayTags } from './tags.js';
 import { type Hint, Hints } from './type-hints.js';
-import { isList, unresolvedBase } from './type-members.js';
+import { dataPropertyOf, isList, unresolvedBase } from './type-members.js';
 import { nameOf, placeOf, withWrittenArguments } from './type-names.js';
 import { inSourceOrder, unionOf } from './type-order.js';
 import { hasTags, isSpeltOut, type Written, writtenAs } from './written-types.js';
 
-const { TypeFlags, ElementFlags } = ts;
+const { TypeFlags } = ts;
 const MAX_DEPTH = 100;
+/** A larger type is read once and referred to, or one that holds another twice at each level would double at each. */
+const MAX_INLINE_SIZE = 32;
+const UNKNOWN: TypeModel = { kind: 'unknown' };
+/** TypeScript's `object`, which arrays are too. */
+const ANY_OBJECT: TypeModel = {
+  kind: 'union',
+  members: [
+    { kind: 'array', item: UNKNOWN, rules: {}, isRewritten: true },
+    { kind: 'object', properties: [], indexes: [{ value: UNKNOWN, keyPattern: undefined }], isRewritten: true },
+  ],
+};
 
 /** Reads the checker's resolved types into the model. What cannot be checked at run time becomes `unusable`. */
 export class TypeReader {
@@ -27,12 +41,17 @@ export class TypeReader {
   readonly #diagnostics: Diagnostics;
   readonly #hints: Hints;
   readonly #objects: ObjectReader;
+  readonly #lists: ListReader;
+  readonly #intersection = new Intersection();
   /** By type, then by the mark of the tags that are written in it. */
   readonly #definitions = new Map<ts.Type, Map<string, Definition>>();
   /** The definitions that something has referred to. */
   readonly #referred = new Set<Definition>();
   /** The arrays and unions that are being read, with the way to read them again. */
   readonly #open = new Map<Definition, () => TypeModel>();
+  readonly #unfinished = new Set<Definition>();
+  /** The nearest declaration whose type is being read. */
+  #owner: ts.Node | undefined;
   readonly #searched = new Set<ts.Node>();
   /** Grows whenever written tags find their type, which is how one that never does is noticed. */
   #followed = 0;
@@ -43,14 +62,17 @@ export class TypeReader {
     this.#checker = checker;
     this.#diagnostics = diagnostics;
     this.#hints = new Hints(checker);
-    this.#objects = new ObjectReader(checker, this.#hints, {
-      read: this.#read.bind(this),
+    const reading: Reading = {
+      read: this.#readFor.bind(this),
+      both: this.#both.bind(this),
       withTagsOf: this.#withTagsOf.bind(this),
       unfolded: this.#unfolded.bind(this),
       searchOnce: this.#searchOnce.bind(this),
       faultsIn: this.#faultsIn.bind(this),
       reportLost: this.#reportLost.bind(this),
-    });
+    };
+    this.#objects = new ObjectReader(checker, this.#hints, reading);
+    this.#lists = new ListReader(checker, this.#hints, reading);
   }
 
   /** Reads a type, less `undefined`. `written` is where it stands in the source, if that is known. */
@@ -59,13 +81,26 @@ export class TypeReader {
   }
 
   /** Reads what `Response<T>` is given, or one property of what `Request<T>` is, with the tags written there. */
-  readArgument(type: ts.Type, generic: ts.TypeNode | undefined, property?: ts.Symbol): TypeModel {
-    const argument = this.#hints.argumentOf(writtenAs(generic));
+  readArgument(
+    type: ts.Type,
+    generic: ts.TypeNode | undefined,
+    property?: ts.Symbol,
+    isOwnProperty = false,
+  ): TypeModel {
+    const argument = isOwnProperty ? writtenAs(generic) : this.#hints.argumentOf(writtenAs(generic));
     if (property !== undefined) {
       const [read] = this.#objects.readProperty(property, this.#hints.scopeWithin(argument), undefined);
       return read?.type ?? this.#read(type, undefined);
     }
     return this.#read(type, argument && this.#hints.standsFor(argument, type) ? argument : undefined);
+  }
+
+  #readFor(type: ts.Type, written: Written | undefined, owner = this.#owner): TypeModel {
+    const outer = this.#owner;
+    this.#owner = owner;
+    const model = this.#read(type, written);
+    this.#owner = outer;
+    return model;
   }
 
   #read(type: ts.Type, written: Written | undefined): TypeModel {
@@ -120,13 +155,19 @@ export class TypeReader {
 
   #readShape(type: ts.Type, hint: Hint): TypeModel {
     const { end } = hint;
+    if (type === this.#checker.getAnyType()) {
+      // A user cannot edit a package's `any`.
+      const source = end?.node.kind === ts.SyntaxKind.AnyKeyword ? end.node : this.#owner;
+      if (source !== undefined && isThirdParty(source)) return { kind: 'unknown', isPackageAny: true };
+    }
     const isObject = type.flags & TypeFlags.Object && !isList(type, this.#checker);
     const within = isObject || isSpeltOut(end) ? undefined : this.#hints.findWithin(end, type);
     if (within !== undefined) return this.#read(type, within);
 
     const isNullish = ({ flags }: ts.Type): boolean => (flags & (ABSENT | TypeFlags.Null)) !== 0;
     if (type.isUnion() && type.types.some(isNullish)) {
-      const present = type.types.every(isNullish) ? [] : [this.#checker.getNonNullableType(type)];
+      const isEmpty = type.types.every((member) => isNullish(member) || isNever(member, this.#checker));
+      const present = isEmpty ? [] : [this.#checker.getNonNullableType(type)];
       const nulls: TypeModel[] = mayBeNull(type) ? [{ kind: 'null' }] : [];
       // A recursive union, such as a JSON value, must meet itself again under the name that it has with null.
       if (nulls.length > 0 && type.aliasSymbol !== undefined && present[0]?.isUnion()) {
@@ -151,17 +192,33 @@ export class TypeReader {
     return branches.length === 0 ? undefined : branches.map(({ type, written }) => this.#read(type, written));
   }
 
-  /** `string & { brand }` is a string at run time. */
+  /** `string & { brand }` is a string at run time. Where several parts are strings, a value must fit them all. */
   #readBrand(type: ts.Type, { end }: Hint): TypeModel | undefined {
-    if (!type.isIntersection()) return undefined;
     const checker = this.#checker;
-    const base = type.types.find(
-      (part) => readScalar(part, checker) !== undefined || checker.isArrayType(part) || checker.isTupleType(part),
-    );
-    const model = base && this.#read(base, this.#hints.findWithin(end, base));
-    return model?.kind === 'string' || model?.kind === 'number' || model?.kind === 'literal'
-      ? { ...model, nominal: true }
-      : model;
+    const bases = type.isIntersection() ? type.types.filter((part) => readScalar(part, checker) !== undefined) : [];
+    const [first, ...others] = bases.map((base) => this.#read(base, this.#hints.findWithin(end, base)));
+    if (first === undefined || first.kind === 'unusable') return first;
+    const model = others.reduce((both, other) => this.#both(both, other) ?? both, first);
+    const isPrimitive = model.kind === 'string' || model.kind === 'number' || model.kind === 'literal';
+    const branded = isPrimitive ? { ...model, nominal: true, isRewritten: model.kind === 'literal' } : model;
+    // A primitive can have no property but its own, so any other is a brand.
+    const isBrand = (name: string): boolean =>
+      isPrimitive && !checker.getApparentType(bases[0] as ts.Type).getProperty(name);
+    const added = (type as ts.IntersectionType).types.filter((part) => !bases.includes(part));
+    const unchecked = added.map((part) => dataPropertyOf(part, isBrand)).find(Boolean);
+    return unchecked ? withGap(branded, `asks for a "${unchecked}", which is not checked`, 'in') : branded;
+  }
+
+  #both(a: TypeModel, b: TypeModel): TypeModel | undefined {
+    const isUnfinished = (part: TypeModel): boolean => part.kind === 'ref' && this.#unfinished.has(part.definition);
+    if (a.kind === 'unknown' || b.kind === 'unknown') return a.kind === 'unknown' ? b : a;
+    if (a.kind === 'ref' && b.kind === 'ref' && a.definition === b.definition) return a;
+    if (contains(a, isUnfinished) || contains(b, isUnfinished)) {
+      return withGap(a, 'must fit two types within itself, of which only the first is checked');
+    }
+    const both = this.#intersection.of(a, b);
+    const gap = a.gap ?? b.gap;
+    return both && gap ? { ...both, gap } : both;
   }
 
   /** Reads a type once. It stays a definition if it has a name or properties, or turns out to hold itself. */
@@ -190,29 +247,25 @@ export class TypeReader {
     const readBody = (): TypeModel => (declaration ? this.#withTagsOf(declaration, readShape()) : readShape());
     this.#definitions.set(type, variants.set(mark, definition));
     if (!isObject) this.#open.set(definition, readBody);
+    this.#unfinished.add(definition);
     definition.type = readBody();
+    this.#unfinished.delete(definition);
     this.#open.delete(definition);
     const { type: body } = definition;
     const hasProperties = body.kind === 'object' && body.properties.length > 0;
     const isNamed = own !== undefined && ['union', 'array', 'tuple', 'object'].includes(body.kind);
-    if (hasProperties || isNamed || this.#referred.has(definition)) return { kind: 'ref', definition };
+    const isShared = this.#referred.has(definition) || sizeOf(body) > MAX_INLINE_SIZE;
+    if (hasProperties || isNamed || isShared) return { kind: 'ref', definition };
     variants.delete(mark);
     return body;
   }
 
   #readComposite(type: ts.Type, hint: Hint): TypeModel {
     const checker = this.#checker;
-    if (type.isUnion()) return this.#readUnion(type, hint);
-    if (type.flags & TypeFlags.NonPrimitive) {
-      return { kind: 'object', properties: [], extra: { value: { kind: 'unknown' }, keyPattern: undefined } };
-    }
-    if (checker.isTupleType(type)) return this.#readTuple(type as ts.TupleTypeReference, hint);
-    const item = isList(type, checker) ? type.getNumberIndexType() : undefined;
-    if (item !== undefined) {
-      // `[]` is inferred as never[], and the only such array is the empty one.
-      if (item.flags & TypeFlags.Never) return { kind: 'tuple', items: [], required: 0 };
-      return { kind: 'array', item: this.#readItem(item, this.#hints.itemOf(hint, item)), rules: {} };
-    }
+    if (type.isUnion() && !isNever(type, checker)) return this.#readUnion(type, hint);
+    if (type.flags & TypeFlags.NonPrimitive) return ANY_OBJECT;
+    if (isList(type, checker)) return this.#lists.read(type, hint);
+    if (isNever(type, checker)) return withGap({ kind: 'object', properties: [], indexes: [] }, 'no value can fit');
     if (type.getCallSignatures().length > 0 || type.getConstructSignatures().length > 0) {
       const model: TypeModel = { kind: 'function', text: checker.typeToString(type) };
       this.functions.set(model, type);
@@ -228,14 +281,8 @@ export class TypeReader {
     return unresolvedBase(type, checker) ?? this.#objects.read(type, hint);
   }
 
-  #readItem(type: ts.Type, written: Written | undefined): TypeModel {
-    return mayBeUndefined(type)
-      ? unusable('may be undefined, which a JSON array cannot hold')
-      : this.#read(type, written);
-  }
-
   #readUnion(type: ts.UnionType, hint: Hint): TypeModel {
-    const present = type.types.filter(({ flags }) => !(flags & ABSENT));
+    const present = type.types.filter((member) => !(member.flags & ABSENT) && !isNever(member, this.#checker));
     const isBoolean = ({ flags }: ts.Type): boolean => (flags & TypeFlags.BooleanLiteral) !== 0;
     const hasBothBooleans = present.filter(isBoolean).length === 2;
     const others = present.filter((member) => !(hasBothBooleans && isBoolean(member)));
@@ -246,23 +293,5 @@ export class TypeReader {
         this.#read(member, isWritten ? undefined : this.#hints.findWithin(hint.end, member)),
     );
     return unionOf(hasBothBooleans ? [...models, { kind: 'boolean' }] : models);
-  }
-
-  #readTuple(type: ts.TupleTypeReference, { end }: Hint): TypeModel {
-    const { elementFlags } = type.target;
-    const types = this.#checker.getTypeArguments(type);
-    const nodes = end !== undefined && ts.isTupleTypeNode(end.node) ? end.node.elements : [];
-    const restAt = elementFlags.findIndex((flags) => flags & ElementFlags.Variable);
-    if (restAt !== -1 && restAt !== elementFlags.length - 1) {
-      return unusable('is a tuple with items after its rest element');
-    }
-    const items = elementFlags.map((flags, index) => {
-      const item = types[index] as ts.Type;
-      const written = nodes.length === elementFlags.length ? writtenAs(nodes[index], end?.scope) : undefined;
-      if (flags & ElementFlags.Optional) return this.#read(item, written);
-      return this.#readItem(item, index === restAt ? this.#hints.itemOf(this.#hints.follow(written), item) : written);
-    });
-    const rest = restAt === -1 ? undefined : items.pop();
-    return { kind: 'tuple', items, required: type.target.minLength, rest };
   }
 }

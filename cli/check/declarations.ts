@@ -14,6 +14,7 @@ import { capturesOf, formatPattern } from '../model/pattern.js';
 import { OPTION_FORMATS, type TypeModel } from '../model/types.js';
 import { describeType } from '../types/describe.js';
 import { alternativesOf, contains, partsOf, propertiesOf, resolved } from '../types/parts.js';
+import { TypeWarnings } from './type-warnings.js';
 
 type Use = InputKind | 'response';
 
@@ -46,17 +47,14 @@ function checkTravel(
   use: Use,
   rootAt: Position,
   seen: Set<TypeModel>,
+  warnings: TypeWarnings,
   diagnostics: Diagnostics,
 ): void {
   const visit = (type: TypeModel, path: string, at: Position): void => {
     const reason = objection(type, use);
-    if (reason !== undefined) {
-      diagnostics.report(
-        'unusableType',
-        at,
-        `${path.length > 120 ? `${path.slice(0, 100)}...` : path} has a type that ${reason}`,
-      );
-    }
+    const shown = path.length > 120 ? `${path.slice(0, 100)}...` : path;
+    if (reason !== undefined) diagnostics.report('unusableType', at, `${shown} has a type that ${reason}`);
+    warnings.note(type.gap ? type : resolved(type), shown, at, use === 'response');
     if (reason !== undefined || seen.has(type)) return;
     seen.add(type);
     for (const { key, type: part, property } of partsOf(type)) {
@@ -149,16 +147,20 @@ export function checkDeclarations(model: AppModel, diagnostics: Diagnostics): vo
   const signatures = new Set<Signature>(
     [...steps.values()].flatMap(({ call, early }) => (early ? [call, early] : [call])),
   );
+  const warnings = new TypeWarnings();
   for (const { inputs, sends, at } of signatures) {
     for (const kind of INPUT_KINDS) {
       const input = inputs[kind];
       if (input === undefined) continue;
-      checkTravel(input.type, kind, input.at, seen.get(kind) as Set<TypeModel>, diagnostics);
+      checkTravel(input.type, kind, input.at, seen.get(kind) as Set<TypeModel>, warnings, diagnostics);
       if (kind === 'body') checkFiles(input, diagnostics);
       else checkFields(kind, input, diagnostics);
     }
-    if (sends !== undefined) checkTravel(sends, 'response', at, seen.get('response') as Set<TypeModel>, diagnostics);
+    if (sends !== undefined)
+      checkTravel(sends, 'response', at, seen.get('response') as Set<TypeModel>, warnings, diagnostics);
   }
+
+  warnings.report(diagnostics);
 
   for (const reference of config.root.use) {
     if (steps.get(reference)?.call.inputs.params === undefined) continue;

@@ -8,6 +8,7 @@ import { operationsOf } from './api/operations.js';
 import { emitUrls } from './api/urls.js';
 import { Catalog } from './names/catalog.js';
 import { Names } from './names/names.js';
+import { Published } from './names/published.js';
 import { TypeTitles } from './names/type-titles.js';
 import { emitChains } from './server/chains.js';
 import { emitDispatch } from './server/dispatch.js';
@@ -25,6 +26,7 @@ function frameOf(model: AppModel): object {
   const siblings = ['app', 'chains', 'dispatch', 'wiring'];
   return {
     imports: Object.fromEntries(siblings.map((name) => [name, quote(specifierOf(model, `./${name}`))])),
+    strict: config.strict,
     slashes: quote(config.slashes),
     methods: printEntries([['methods', array(listedMethods(config).map(literal))]]),
     hasNotFound: config.notFound.length > 0,
@@ -36,12 +38,13 @@ export function emit(model: AppModel, onPublished?: (types: readonly PublishedTy
   const names = new Names(model);
   const catalog = new Catalog(model, names);
   const titles = new TypeTitles(catalog, names);
+  const published = new Published(catalog, titles);
   const validators = new Validators(model, titles);
   const serializers = new Serializers(model, titles);
   const { outputs } = model.config;
   const isDescribed = [...model.steps.values()].some(({ make }) => asksFor(make?.options, 'openapi'));
   const operations = isDescribed || outputs.has('openapi') || outputs.has('client') ? operationsOf(model) : [];
-  const openApi = isDescribed || outputs.has('openapi') ? emitOpenApi(model, catalog, operations) : '';
+  const openApi = isDescribed || outputs.has('openapi') ? emitOpenApi(model, published, operations) : '';
   const frame = frameOf(model);
   const files = {
     'app.ts': renderTemplate('generated/app.ts', frame),
@@ -54,7 +57,7 @@ export function emit(model: AppModel, onPublished?: (types: readonly PublishedTy
     'serializers.ts': serializers.print(),
     'openapi.json': outputs.has('openapi') ? openApi : undefined,
     'description.ts': isDescribed ? emitDescription(model, openApi) : undefined,
-    'client.ts': outputs.has('client') ? emitClient(model, catalog, titles, operations) : undefined,
+    'client.ts': outputs.has('client') ? emitClient(model, published, titles, operations) : undefined,
     'urls.ts': outputs.has('urls') ? emitUrls(model) : undefined,
   };
   if (outputs.has('openapi') || outputs.has('client')) onPublished?.(catalog.published);

@@ -16,6 +16,8 @@ export interface Rules {
   readonly maxLength?: number;
   /** All must match. */
   readonly patterns?: readonly string[];
+  /** For the patterns that come from types, those types as they are written, which messages show instead. */
+  readonly templates?: Readonly<Record<string, string>>;
   readonly format?: string;
   readonly minimum?: number;
   readonly maximum?: number;
@@ -30,8 +32,16 @@ export interface Rules {
  * A TypeScript type, reduced to what can be checked at run time. Validators, serialisers, OpenAPI, the client and
  * the options of routes.yaml all read this one model. `nominal` marks enums and brands, which no literal fits.
  */
-export type TypeModel =
-  | { readonly kind: 'unknown' | 'null' | 'boolean' | 'date' | 'file' }
+export type TypeModel = Shape & {
+  /** What could not be read of it. `reason` completes "... has a type that". */
+  readonly gap?: { readonly reason: string; readonly only: 'in' | undefined } | undefined;
+  /** It takes the same values as its TypeScript type, but is not built alike. */
+  readonly isRewritten?: boolean;
+};
+
+type Shape =
+  | { readonly kind: 'unknown'; readonly isPackageAny?: boolean }
+  | { readonly kind: 'null' | 'boolean' | 'date' | 'file' }
   | { readonly kind: 'string' | 'number'; readonly rules: Rules; readonly nominal?: boolean }
   | { readonly kind: 'literal'; readonly value: Literal; readonly nominal?: boolean }
   | ListModel
@@ -56,16 +66,28 @@ export interface TupleModel {
 export interface ObjectModel {
   readonly kind: 'object';
   readonly properties: readonly Property[];
-  /** An index signature: what other keys hold, and a pattern that they match. */
-  readonly extra?: { readonly value: TypeModel; readonly keyPattern: string | undefined } | undefined;
+  /** No key is covered by two. */
+  readonly indexes: readonly IndexSignature[];
+  /** The properties that it must not have, as `card?: never` says. */
+  readonly absent?: readonly string[] | undefined;
+  /** It is `{}`, which to TypeScript is anything but null. */
+  readonly isBare?: boolean | undefined;
   /** A method or a private member, for want of which plain data cannot be this type. */
   readonly behaviour?: string | undefined;
+}
+
+export interface IndexSignature {
+  readonly value: TypeModel;
+  /** What the keys match. Without it, it covers every key that is not a property. */
+  readonly keyPattern: string | undefined;
 }
 
 export interface Property {
   readonly name: string;
   readonly type: TypeModel;
   readonly optional: boolean;
+  /** It has a `?`, which `@required` overrides. */
+  readonly isRequiredByTag?: boolean;
   readonly at: Position | undefined;
   readonly description: string | undefined;
   readonly deprecated: boolean;

@@ -94,7 +94,7 @@ export class OptionSchemaWriter {
     }
   }
 
-  #object({ properties, extra }: ObjectModel): Schema {
+  #object({ properties, indexes }: ObjectModel): Schema {
     const required = properties.filter(({ optional }) => !optional).map(({ name }) => name);
     return {
       type: 'object',
@@ -105,7 +105,7 @@ export class OptionSchemaWriter {
         ]),
       ),
       required: required.length > 0 ? required : undefined,
-      additionalProperties: extra === undefined ? false : this.schemaOf(extra.value),
+      additionalProperties: indexes.length === 0 ? false : anyOf(...indexes.map(({ value }) => this.schemaOf(value))),
     };
   }
 }

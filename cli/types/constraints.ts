@@ -34,7 +34,11 @@ export function constraintsOf(rules: Rules): Constraint[] {
   bound('maxLength', (limit) => `must have at most ${plural(limit, 'character')}`);
   if (rules.format !== undefined) constraints.push(formatConstraint(rules.format));
   for (const pattern of rules.patterns ?? []) {
-    constraints.push({ kind: 'pattern', pattern, message: `must match ${pattern}` });
+    constraints.push({
+      kind: 'pattern',
+      pattern,
+      message: `must match ${new Map(Object.entries(rules.templates ?? {})).get(pattern) ?? pattern}`,
+    });
   }
   if (rules.integer) constraints.push({ kind: 'integer', message: 'must be an integer' });
   bound('minimum', (limit) => `must be at least ${limit}`);

@@ -1,4 +1,5 @@
-import type { Property, TypeModel } from '../model/types.js';
+import { compileExpression } from '../model/pattern.js';
+import type { Definition, IndexSignature, ObjectModel, Property, TypeModel } from '../model/types.js';
 import { groupBy } from '../text.js';
 
 export function resolved(type: TypeModel): TypeModel {
@@ -43,7 +44,7 @@ export function partsOf(type: TypeModel): { key: string; type: TypeModel; proper
     case 'object':
       return [
         ...type.properties.map((property) => ({ key: `.${property.name}`, type: property.type, property })),
-        ...(type.extra ? [{ key: '[key]', type: type.extra.value }] : []),
+        ...type.indexes.map(({ value }) => ({ key: '[key]', type: value })),
       ];
     case 'ref':
       return [{ key: '', type: type.definition.type }];
@@ -68,4 +69,23 @@ export function contains(type: TypeModel, test: (type: TypeModel) => boolean, se
   if (seen.has(type)) return false;
   seen.add(type);
   return test(type) || partsOf(type).some((part) => contains(part.type, test, seen));
+}
+
+/** The index signature that covers a key. */
+export function indexFor({ indexes }: ObjectModel, key: string): IndexSignature | undefined {
+  return indexes.find(({ keyPattern }) => keyPattern === undefined || compileExpression(keyPattern).test(key));
+}
+
+/** How many parts a type has when it is written out, literals aside. `sizeOfRef` says what a reference counts as. */
+export function sizeOf(type: TypeModel, sizeOfRef: (definition: Definition) => number = () => 1): number {
+  if (type.kind === 'ref') return sizeOfRef(type.definition);
+  return partsOf(type).reduce((size, part) => size + sizeOf(part.type, sizeOfRef), type.kind === 'literal' ? 0 : 1);
+}
+
+export function withGap(type: TypeModel, reason: string, only?: 'in'): TypeModel {
+  return { ...type, gap: { reason, only }, isRewritten: true };
+}
+
+export function withRewrite(type: TypeModel): TypeModel {
+  return { ...type, isRewritten: true };
 }

@@ -1,4 +1,5 @@
-import type { Literal, ObjectModel, TypeModel } from '../model/types.js';
+import type { Literal, ObjectModel, Property, TypeModel } from '../model/types.js';
+import { groupBy, sortedBy } from '../text.js';
 import { alternativesOf, resolved } from './parts.js';
 
 /** The values of a type that is made of literals alone. */
@@ -45,4 +46,36 @@ export function discriminate(type: TypeModel): Discriminated | undefined {
     if (cases.every(({ values }) => values.length > 0) && new Set(all).size === all.length) return { tag: name, cases };
   }
   return undefined;
+}
+
+export interface TellingKeys {
+  /** The property whose literal value rules out most members. */
+  readonly tag: string | undefined;
+  /** For each member: what its tag may be, and the keys that it needs and some other does not. */
+  readonly keys: readonly { readonly tags?: readonly Literal[] | undefined; readonly needs?: readonly string[] }[];
+}
+
+/** What narrows a union down before any member is tried. A default makes a key needless only on the way in. */
+export function tellingKeys(members: readonly TypeModel[], direction: 'in' | 'out'): TellingKeys {
+  const objects = members.map(resolved).map((member) => (member.kind === 'object' ? member : undefined));
+  const rivals = members.map(resolved).filter(({ kind }) => kind === 'object' || kind === 'toJSON').length;
+  // An inherited name is on every object, so it tells nothing.
+  const properties = objects.map(
+    (object) => object?.properties.filter(({ name }) => !(name in Object.prototype)) ?? [],
+  );
+  const isNeeded = (property: Property): boolean =>
+    !property.optional && !(direction === 'in' && 'defaultValue' in property);
+  const namesakes = groupBy(properties.flat(), ({ name }) => name);
+
+  const spread = (name: string): number =>
+    new Set(namesakes.get(name)?.flatMap(({ type }) => literalsOf(type)?.join() ?? [])).size;
+  const [best] = sortedBy(namesakes.keys(), (name) => name).sort((a, b) => spread(b) - spread(a));
+  const tag = best !== undefined && spread(best) > 1 ? best : undefined;
+  const isCommon = (name: string): boolean => namesakes.get(name)?.filter(isNeeded).length === rivals;
+  const keys = properties.map((own) => {
+    const tagged = own.find(({ name }) => name === tag);
+    const needs = own.filter((property) => isNeeded(property) && !isCommon(property.name)).map(({ name }) => name);
+    return { tags: tagged && literalsOf(tagged.type), needs };
+  });
+  return { tag, keys };
 }

@@ -13,17 +13,18 @@ export { fits, restOf, segmentEnd, splitSegment } from '../dispatch/segments.js'
 export { type App, startApp } from '../server/app.js';
 export type { ServerOptions } from '../server/options.js';
 export { serve } from '../server/serve.js';
-export { type Check, isLonger, isShorter, type Key, otherKeys, own } from '../typed/check.js';
+export { type Check, isLonger, isShorter, type Key } from '../typed/check.js';
+export type { Opaque } from '../typed/declared.js';
+export { otherKeys, own } from '../typed/fields.js';
 export { isDate, isDateTime, isEmail, isUri, isUuid } from '../typed/formats.js';
-export { readBody, readParams, readQuery, sending, withInputs } from '../typed/inputs.js';
+export { readBody, readParams, readQuery, requestFor, responseFor, sending, withInputs } from '../typed/inputs.js';
+export { isPresent, type JsonWriter, misfit, type Writes } from '../typed/json-writer.js';
 export type { Fields } from '../typed/text.js';
 export {
   asArray,
   asObject,
   callToJson,
   escapeString,
-  isPresent,
-  misfit,
   writeBoolean,
   writeDate,
   writeNull,
@@ -32,4 +33,5 @@ export {
   writeString,
   writeUnion,
   writeUnknown,
-} from '../typed/write.js';
+} from '../typed/text-writers.js';
+export { Union } from '../typed/union.js';

@@ -16,6 +16,8 @@ export function sendProblem(res: Response, status: number, detail = '', errors?:
 export function prepareForError(res: Response, error: unknown): void {
   res.reset();
   res.status = error instanceof HttpError ? error.status : 500;
+  // The status is the error's, and not the doing of whoever answers it.
+  res.hasErred = false;
   if (!(error instanceof HttpError)) return;
   for (const [name, value] of Object.entries(error.headers)) res.headers.set(name, value);
 }

@@ -48,14 +48,19 @@ export class Response<T = unknown> {
   /** @internal */
   hooks: BeforeSendHook[] | undefined = undefined;
   /** @internal Writes what the running function declared that it sends. */
-  serializer: ((value: unknown) => string) | undefined = undefined;
+  serializer: ((value: unknown) => string | Uint8Array) | undefined = undefined;
+  /** @internal Whether the running function has set an error status. */
+  hasErred = false;
   /** @internal Takes the connection over, if the status is still 101 when the response is sent. */
   takeOver: (() => void) | undefined = undefined;
 
   #status = 200;
   #body: string | Uint8Array | Readable | undefined;
   #streams: Readable[] | undefined;
-  #rewriteJson: (() => string) | undefined;
+  /** The body is JSON that a serialiser has encoded already. Middleware sees it as text all the same. */
+  #isEncodedText = false;
+  /** For a body that is going out whole, in case its status turns out not to be an error. */
+  #filterJson: (() => string | Uint8Array) | undefined;
 
   /** 200 until set. */
   get status(): number {
@@ -68,11 +73,21 @@ export class Response<T = unknown> {
     }
     this.#status = status;
     this.touched = true;
-    if (this.#rewriteJson !== undefined) this.#body = this.#rewriteJson();
+    this.hasErred = status >= 400;
+    if (status < 400 && this.#filterJson !== undefined) this.#setJson(this.#filterJson());
   }
 
   /** The body that has been set, for middleware that transforms it. */
   get body(): string | Uint8Array | Readable | undefined {
+    if (this.#isEncodedText) {
+      this.#body = (this.#body as Buffer).toString();
+      this.#isEncodedText = false;
+    }
+    return this.#body;
+  }
+
+  /** @internal The body in whichever form it has. */
+  get payload(): string | Uint8Array | Readable | undefined {
     return this.#body;
   }
 
@@ -82,7 +97,7 @@ export class Response<T = unknown> {
     return this.fields;
   }
 
-  /** Sets the status. After a 4xx or 5xx, the body may be of any type and goes out whole. */
+  /** Sets the status. After a 4xx or 5xx, the body that this function sends may be of any type, and goes out whole. */
   setStatus(status: ErrorStatus): Response;
   setStatus(status: number): this;
   setStatus(status: number): Response {
@@ -119,11 +134,15 @@ export class Response<T = unknown> {
   /** Sets a JSON body. */
   sendJson(value: T): this {
     const serializer = this.serializer;
-    if (serializer === undefined) return this.setBody(JSON.stringify(value) ?? 'null', JSON_TYPE);
-    const write = (): string => (this.#status < 400 ? serializer(value) : (JSON.stringify(value) ?? 'null'));
-    this.setBody(write(), JSON_TYPE);
-    // Whether undeclared fields go out hangs on the final status, in whichever order the two are set.
-    this.#rewriteJson = write;
+    if (serializer !== undefined && !this.hasErred) return this.#setJson(serializer(value));
+    this.setBody(JSON.stringify(value) ?? 'null', JSON_TYPE);
+    if (serializer !== undefined) this.#filterJson = (): string | Uint8Array => serializer(value);
+    return this;
+  }
+
+  #setJson(json: string | Uint8Array): this {
+    this.setBody(json, JSON_TYPE);
+    this.#isEncodedText = typeof json !== 'string';
     return this;
   }
 
@@ -219,7 +238,8 @@ export class Response<T = unknown> {
       }
     }
     this.#body = body;
-    this.#rewriteJson = undefined;
+    this.#isEncodedText = false;
+    this.#filterJson = undefined;
     this.mediaType = mediaType;
     this.file = undefined;
     this.touched = true;
@@ -235,6 +255,7 @@ export class Response<T = unknown> {
     this.setBody(undefined, undefined);
     this.#status = 200;
     this.serializer = undefined;
+    this.hasErred = false;
     this.ended = false;
     this.touched = false;
   }

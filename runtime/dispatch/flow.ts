@@ -80,6 +80,11 @@ export class Flow<Wired> extends Router<Wired> {
   stops(result: unknown): boolean {
     const res = this.#res;
     res.serializer = undefined;
+    if (res.hasErred) {
+      res.hasErred = false;
+      // A guard that refuses and goes on by mistake must not let the request through.
+      if (result === NEXT && this.program.strict) res.ended = true;
+    }
     if (result === NEXT && !res.ended) return false;
     if (result instanceof Promise) throw notAnOutcome(result);
     if (res.ended || result === END) this.#outcome = END;
@@ -228,6 +233,7 @@ export class Flow<Wired> extends Router<Wired> {
     }
     res.status = 404;
     res.touched = false;
+    res.hasErred = false;
     const route = this.#take();
     (req as WritableRequest).route = undefined;
     return route;
@@ -278,7 +284,10 @@ export class Flow<Wired> extends Router<Wired> {
     const consult = async (): Promise<void> => {
       for (const onError of handlers) {
         prepareForError(res, error);
-        if (!this.stops(await onError(error, req, res, app))) break;
+        const result = await onError(error, req, res, app);
+        // Here `next()` asks for the default answer, whatever status was set.
+        res.hasErred = false;
+        if (!this.stops(result)) break;
         if (this.#outcome === END) return;
       }
       throw error;

@@ -35,6 +35,8 @@ export interface TopLevel<Wired> {
 /** A compiled routes.yaml. */
 export interface Program<Wired> extends TopLevel<Wired> {
   readonly slashes: 'ignore' | 'strict' | 'redirect';
+  /** Whether a middleware that sets an error status ends the chain. */
+  readonly strict?: boolean;
   /** Every method that a route names. */
   readonly methods: readonly string[];
   /** Offers each matching route to `flow.accept`, best first, until one is taken. */

@@ -1,37 +1,38 @@
 import { formatPath, HttpError, type InputIssue, MAX_ISSUES, ValidationError } from '../core/errors.js';
 import { MAX_DEPTH, parseJson } from '../core/parse.js';
+import { own } from './fields.js';
 import { FORMATS, isDateTime } from './formats.js';
 import { type Fields, isFields, numberedItems, textToBoolean, textToDateTime, textToNumber } from './text.js';
+import { Trials } from './trials.js';
+import type { Member, Union } from './union.js';
 
 /** Where a value stands in its parent; nothing for the whole input. */
 export type Key = string | number | undefined;
 
 /** A generated function. It gives a clean copy of the value, which counts only if `check` heard of no fault. */
-export type Validator = (value: unknown, key: Key, check: Check) => unknown;
+export type Validator<T = unknown> = (value: unknown, key: Key, check: Check) => T | undefined;
 
 /** JSON is never converted. Text is, by the declared type alone; in a form, an empty field is also one left out. */
 export type Notation = 'json' | 'text' | 'form';
 
-interface Issue {
+export interface Issue {
   readonly keys: readonly (string | number)[];
   readonly message: string;
   /** The value is of another kind altogether, rather than a flawed one of the right kind. */
   readonly isOtherKind: boolean;
 }
 
-interface Attempt {
-  readonly output: unknown;
-  readonly issues: readonly Issue[] | undefined;
-}
+type Members = readonly Member<Validator>[];
+type Identities = WeakMap<Validator, Identities>;
+const identities: Identities = new WeakMap();
 
-/** How much of the input made it into the output. */
-function keptOf(input: unknown, output: unknown): number {
-  if (typeof input !== 'object' || input === null || typeof output !== 'object' || output === null) return 0;
-  let kept = 0;
-  for (const [key, value] of Object.entries(input)) {
-    if (Object.hasOwn(output, key)) kept += 1 + keptOf(value, (output as Fields)[key]);
-  }
-  return kept;
+/** The same object for two lists of the same functions. */
+function identityOf(members: readonly Validator[]): object {
+  return members.reduce((parent, member) => {
+    const child = parent.get(member) ?? new WeakMap();
+    parent.set(member, child);
+    return child;
+  }, identities);
 }
 
 /** What generated validators stand on: one test for each kind of value, and the faults so far with their paths. */
@@ -40,13 +41,17 @@ export class Check {
   issues: Issue[] | undefined = undefined;
   /** @internal */
   hasExpired = false;
+  /** @internal The depth at which the running trial began. Most faults of trials are thrown away, so their paths are short. */
+  trialStart = 0;
 
   readonly #notation: Notation;
   readonly #leeway: number;
   readonly #keys: Key[] = [];
   /** Inside a list that a lone text field stood for, which must not stand for one again. */
   #wrappedAt = -1;
-  #attempts: Map<Validator, Map<unknown, Attempt>> | undefined;
+  #trials: Trials | undefined;
+  /** JSON text in a form is parsed once, so that trials meet the same objects again. */
+  #parsed: Map<string, unknown> | undefined;
 
   /** @internal */
   constructor(notation: Notation, leeway = 0) {
@@ -65,12 +70,35 @@ export class Check {
   fail(key: Key, message: string, isOtherKind = false): undefined {
     this.issues ??= [];
     if (this.issues.length < MAX_ISSUES) {
-      this.issues.push({ keys: [...this.#keys, key].filter((part) => part !== undefined), message, isOtherKind });
+      this.issues.push({ keys: this.pathTo(key), message, isOtherKind });
     }
     return undefined;
   }
 
-  #expected(value: unknown, key: Key, what: string): undefined {
+  /** @internal The keys that lead to a value, from the value on trial if there is one. */
+  pathTo(key: Key): (string | number)[] {
+    const path: (string | number)[] = [];
+    for (let index = this.trialStart; index <= this.#keys.length; index++) {
+      const part = index < this.#keys.length ? this.#keys[index] : key;
+      if (part !== undefined) path.push(part);
+    }
+    return path;
+  }
+
+  /** @internal */
+  get depth(): number {
+    return this.#keys.length;
+  }
+
+  /** @internal Takes over the faults that a trial found here. */
+  report(issues: readonly Issue[]): void {
+    const outer = this.pathTo(undefined);
+    const placed = issues.map((issue) => ({ ...issue, keys: [...outer, ...issue.keys] }));
+    this.issues = [...(this.issues ?? []), ...placed].slice(0, MAX_ISSUES);
+  }
+
+  /** @internal */
+  expected(value: unknown, key: Key, what: string): undefined {
     if (value === undefined) return this.fail(key, 'is required', true);
     const isRepeated = this.#notation !== 'json' && Array.isArray(value);
     return this.fail(key, isRepeated ? 'must be given once' : `must be ${what}`, true);
@@ -91,26 +119,26 @@ export class Check {
   }
 
   null(value: unknown, key: Key): null | undefined {
-    return this.isNull(value) ? null : this.#expected(value, key, 'null');
+    return this.isNull(value) ? null : this.expected(value, key, 'null');
   }
 
   string(value: unknown, key: Key): string | undefined {
-    return typeof value === 'string' ? value : this.#expected(value, key, 'a string');
+    return typeof value === 'string' ? value : this.expected(value, key, 'a string');
   }
 
   number(value: unknown, key: Key): number | undefined {
     if (Number.isFinite(value)) return value as number;
-    return textToNumber(this.#text(value) ?? '') ?? this.#expected(value, key, 'a number');
+    return textToNumber(this.#text(value) ?? '') ?? this.expected(value, key, 'a number');
   }
 
   boolean(value: unknown, key: Key): boolean | undefined {
     if (typeof value === 'boolean') return value;
-    return textToBoolean(this.#text(value) ?? '') ?? this.#expected(value, key, 'true or false');
+    return textToBoolean(this.#text(value) ?? '') ?? this.expected(value, key, 'true or false');
   }
 
   date(value: unknown, key: Key): Date | undefined {
     const { description } = FORMATS['date-time'];
-    if (typeof value !== 'string') return this.#expected(value, key, description);
+    if (typeof value !== 'string') return this.expected(value, key, description);
     const text = this.#notation === 'json' ? value : textToDateTime(value);
     if (!isDateTime(text)) return this.fail(key, `must be ${description}`);
     // Date reads "+02:00" for certain, but not "+02", and not a space before the time.
@@ -121,8 +149,13 @@ export class Check {
     );
   }
 
-  file(value: unknown, key: Key): unknown {
-    return value instanceof Blob ? value : this.#expected(value, key, 'a file');
+  /** For a property that the type says is not there. */
+  absent(value: unknown, key: Key): void {
+    if (!this.isBlank(value)) this.fail(key, 'must be left out');
+  }
+
+  file(value: unknown, key: Key): Blob | undefined {
+    return value instanceof Blob ? value : this.expected(value, key, 'a file');
   }
 
   oneOf<const T>(value: unknown, key: Key, choices: readonly T[]): T | undefined {
@@ -134,14 +167,16 @@ export class Check {
     const listed = choices.slice(0, 20).map((candidate) => JSON.stringify(candidate));
     const what =
       choices.length === 1 ? `${listed[0]}` : `one of ${listed.join(', ')}${choices.length > 20 ? ', ...' : ''}`;
-    return this.#expected(value, key, what);
+    return this.expected(value, key, what);
   }
 
   /** Goes into an object, until `leave`. */
   enterObject(value: unknown, key: Key): Fields | undefined {
     const isObject = typeof value === 'object' && value !== null && !Array.isArray(value);
     const fields = isObject && this.#notation === 'json' ? (value as Fields) : this.fieldsOf(value, key);
-    if (fields !== undefined) this.#keys.push(key);
+    if (fields === undefined) return undefined;
+    this.#keys.push(key);
+    this.#trials?.enter(fields);
     return fields;
   }
 
@@ -151,11 +186,15 @@ export class Check {
     if (this.#keys.length > MAX_DEPTH) throw new HttpError(400, `A field is nested more than ${MAX_DEPTH} levels deep`);
     let fields = value;
     try {
-      if (this.#notation === 'form' && this.#text(value)?.startsWith('{')) fields = parseJson(value as string);
+      if (this.#notation === 'form' && this.#text(value)?.startsWith('{')) {
+        this.#parsed ??= new Map();
+        fields = this.#parsed.get(value as string) ?? parseJson(value as string);
+        this.#parsed.set(value as string, fields);
+      }
     } catch {
       // Then it is just text, and refused below.
     }
-    return isFields(fields) ? fields : this.#expected(value, key, 'an object');
+    return isFields(fields) ? fields : this.expected(value, key, 'an object');
   }
 
   /** Goes into an array, until `leave`. Text cannot tell a list of one from its item, or an empty one from none. */
@@ -168,78 +207,70 @@ export class Check {
         items = [value];
       }
     }
-    if (items === undefined) return this.#expected(value, key, 'an array');
+    if (items === undefined) return this.expected(value, key, 'an array');
     this.#keys.push(key);
+    this.#trials?.enter(items);
     return items;
   }
 
   leave<T>(output: T): T {
     if (this.#wrappedAt === this.#keys.length) this.#wrappedAt = -1;
     this.#keys.pop();
+    this.#trials?.leave(output);
     return output;
   }
 
   /** Reports the property by which the members of a union are told apart. */
   tagOf<const T>(fields: Fields, key: Key, tag: string, choices: readonly T[]): T | undefined {
     this.#keys.push(key);
-    return this.leave(this.oneOf(own(fields, tag), tag, choices));
+    const value = this.oneOf(own(fields, tag), tag, choices);
+    this.#keys.pop();
+    return value;
   }
 
-  /** Tries each member. Of those that fit, the one that drops least is taken. */
+  /** Goes out of an object or an array, with the copy that was made of it. */
+  done<T>(output: unknown): T {
+    return this.leave(output) as T;
+  }
+
+  /** Narrows a union down by the value's kind and keys, and tries the members that are left. */
+  anyOf<T>(value: unknown, key: Key, expected: string, union: Union): T {
+    // Text has no kind until a member reads it.
+    if (this.#notation !== 'json') return this.#choose(value, key, expected, union.members as Members, union) as T;
+    const alike = union.alike(value) as Members;
+    const complete = alike.length > 1 ? union.complete(alike, value) : alike;
+    const candidates = complete.length > 0 ? complete : alike;
+    const only = candidates.length === 1 ? candidates[0] : undefined;
+    // A value that is none of the literals is told all that it may be.
+    if (only !== undefined && only.kind !== 'literal') return only.use(value, key, this) as T;
+    return this.#choose(value, key, expected, candidates, union) as T;
+  }
+
+  /** As `anyOf`, for code of the first release, which says nothing of the members. */
   union(value: unknown, key: Key, expected: string, members: readonly Validator[]): unknown {
-    const attempts: Attempt[] = [];
-    for (const member of members) {
-      const attempt = this.#attempt(member, value, key);
-      if (attempt.issues === undefined && typeof value !== 'object') return attempt.output;
-      attempts.push(attempt);
-    }
-    const [first, ...others] = attempts.filter(({ issues }) => issues === undefined).map(({ output }) => output);
-    if (first !== undefined) {
-      return others.reduce((best, other) => (keptOf(value, other) > keptOf(value, best) ? other : best), first);
-    }
+    const candidates = members.map((use) => ({ use }));
+    // The list is made anew for each call, so its functions stand for the union.
+    return this.#choose(value, key, expected, candidates, identityOf(members));
+  }
 
-    const depth = [...this.#keys, key].filter((part) => part !== undefined).length;
-    const near = attempts.flatMap(({ issues = [] }) =>
-      issues[0]?.isOtherKind && issues[0].keys.length === depth ? [] : [issues],
+  #choose(
+    value: unknown,
+    key: Key,
+    expected: string,
+    candidates: readonly { use: Validator }[],
+    union: unknown,
+  ): unknown {
+    // The input is refused already, and no more faults will be listed.
+    if (this.issues?.length === MAX_ISSUES) return undefined;
+    this.#trials ??= new Trials(this);
+    return this.#trials.choose(
+      value,
+      key,
+      expected,
+      candidates,
+      this.#wrappedAt === this.#keys.length ? undefined : union,
     );
-    const [nearest, rival] = near.sort((a, b) => a.length - b.length);
-    if (nearest === undefined) return this.#expected(value, key, expected);
-    if (rival?.length === nearest.length) return this.fail(key, 'fits none of the forms that it may have');
-    this.issues = [...(this.issues ?? []), ...nearest].slice(0, MAX_ISSUES);
-    return undefined;
   }
-
-  /** Remembered, or a recursive union would take exponential time over a deep value. */
-  #attempt(member: Validator, value: unknown, key: Key): Attempt {
-    const isNested = (typeof value === 'object' && value !== null) || this.#notation === 'form';
-    let known = this.#attempts?.get(member);
-    const identity = typeof value === 'object' ? value : isNested && [...this.#keys, key, value].join('\0');
-    const remembered = isNested ? known?.get(identity) : undefined;
-    if (remembered !== undefined) return remembered;
-
-    const earlier = this.issues;
-    this.issues = undefined;
-    const attempt = { output: member(value, key, this), issues: this.issues };
-    this.issues = earlier;
-    if (isNested) {
-      this.#attempts ??= new Map();
-      known = this.#attempts.get(member) ?? new Map();
-      this.#attempts.set(member, known.set(identity, attempt));
-    }
-    return attempt;
-  }
-}
-
-/** A property that the object has itself, for names such as `constructor` that every object inherits. */
-export function own(fields: Fields, name: string): unknown {
-  return Object.hasOwn(fields, name) ? fields[name] : undefined;
-}
-
-/** The keys that an index signature covers. */
-export function otherKeys(fields: Fields, declared: readonly string[] = [], pattern?: RegExp): string[] {
-  return Object.keys(fields).filter(
-    (key) => key !== '__proto__' && !declared.includes(key) && (pattern?.test(key) ?? true),
-  );
 }
 
 /** JSON Schema counts characters, not UTF-16 units. Most texts are settled without counting. */

@@ -5,6 +5,8 @@ const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const EMAIL =
   /^[\w!#$%&'*+/=?^`{|}~-]+(\.[\w!#$%&'*+/=?^`{|}~-]+)*@([a-z\d]([a-z\d-]*[a-z\d])?\.)+[a-z\d]([a-z\d-]*[a-z\d])?$/i;
 const URI = /^[a-z][a-z\d+.-]*:[\w.~!$&'()*+,;=:@/?%[\]-]+(#[\w.~!$&'()*+,;=:@/?%-]*)?$/i;
+const AUTHORITY = /^[^:]+:\/\/([^/?#]*)/;
+const USER_HOST_AND_PORT = /^([^@[\]]*@)?(\[[^\]]+\]|[^@:[\]]*)(:\d*)?$/;
 // RFC 5321, section 4.5.3.1.3, less the angle brackets.
 const MAX_EMAIL_LENGTH = 254;
 
@@ -35,7 +37,10 @@ export function isUuid(text: string): boolean {
 
 /** An absolute URI, in the characters of RFC 3986. */
 export function isUri(text: string): boolean {
-  return URI.test(text) && !/%(?![\da-f]{2})/i.test(text);
+  if (!URI.test(text) || /%(?![\da-f]{2})/i.test(text)) return false;
+  const [, , host] = USER_HOST_AND_PORT.exec(AUTHORITY.exec(text)?.[1] ?? '') ?? [];
+  if (host === undefined) return false;
+  return !host.startsWith('[') || /^\[v[\da-f]+\.[^/]+\]$/i.test(host) || URL.canParse(`http://${host}`);
 }
 
 /** The values of `@format`. */

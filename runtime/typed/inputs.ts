@@ -5,13 +5,15 @@ import type { Inputs, Request, WritableRequest } from '../core/request.js';
 import type { Response } from '../core/response.js';
 import { queryOf, unescapeSegment } from '../core/target.js';
 import { type Validator, validate } from './check.js';
+import type { Checked, CurrentInputs, CurrentResponse, RequestOf, ResponseOf } from './declared.js';
+import { type Serializer, writeJson } from './json-writer.js';
 import { type Entries, type Fields, gatherFields } from './text.js';
 
 const FORM = 'application/x-www-form-urlencoded';
 
-export interface BodyOptions {
+export interface BodyOptions<IsOptional extends boolean = boolean> {
   /** A request with no body is let through. */
-  readonly optional?: boolean;
+  readonly optional?: IsOptional;
   /** Given where the body has files, so that no other server loads the parser. */
   readonly multipart?: (bytes: Uint8Array, contentType: string) => Promise<Entries>;
 }
@@ -24,16 +26,21 @@ function leftOut(req: Request): undefined {
   return undefined;
 }
 
-export function readParams(req: Request, validator: Validator): unknown {
+export function readParams<T>(req: Request, validator: Validator<T>): Checked<T> {
   const fields: Fields = {};
   for (const name in req.captures) fields[name] = unescapeSegment(req.captures[name] as string);
-  return validate(validator, fields, 'params', 'text');
+  return validate(validator, fields, 'params', 'text') as Checked<T>;
 }
 
-export function readQuery(req: Request, validator: Validator, options?: { readonly optional?: boolean }): unknown {
+export function readQuery<T, IsOptional extends boolean = false>(
+  req: Request,
+  validator: Validator<T>,
+  options?: { readonly optional?: IsOptional },
+): Checked<T, NoInfer<IsOptional>> {
   const query = queryOf(req.uri);
-  if (query === '' && options?.optional) return leftOut(req);
-  return validate(validator, gatherFields(parseFields(query, null, 'The query'), false), 'query', 'text');
+  const fields =
+    query === '' && options?.optional ? undefined : gatherFields(parseFields(query, null, 'The query'), false);
+  return (fields === undefined ? leftOut(req) : validate(validator, fields, 'query', 'text')) as Checked<T, IsOptional>;
 }
 
 function isJson(mediaType: string): boolean {
@@ -75,10 +82,17 @@ function parseBody(req: Request, bytes: Uint8Array, validator: Validator, option
 }
 
 /** The body by its media type, or a promise of it. The bytes stay readable. */
-export function readBody(req: Request, validator: Validator, options?: BodyOptions): unknown {
+export function readBody<T, IsOptional extends boolean = false>(
+  req: Request,
+  validator: Validator<T>,
+  options?: BodyOptions<IsOptional>,
+): Checked<T, NoInfer<IsOptional>> | Promise<Checked<T, NoInfer<IsOptional>>> {
   const content = req.content();
-  if (content instanceof Uint8Array) return parseBody(req, content, validator, options);
-  return content.then((bytes) => parseBody(req, bytes, validator, options));
+  const body =
+    content instanceof Uint8Array
+      ? parseBody(req, content, validator, options)
+      : content.then((bytes) => parseBody(req, bytes, validator, options));
+  return body as Checked<T, IsOptional>;
 }
 
 function setInputs(req: WritableRequest, inputs: Inputs): void {
@@ -88,7 +102,7 @@ function setInputs(req: WritableRequest, inputs: Inputs): void {
   if ('body' in inputs) req.body = inputs.body;
 }
 
-/** The request as the next function declared it. Its validators make that type true, and `never` fits any. */
+/** The request, with the inputs that the next function declared. */
 export function withInputs(req: Request, res: Response, inputs: Inputs): never {
   if (res.hooks !== undefined) {
     // Hooks run last-added first, so those of earlier functions get their own inputs back.
@@ -107,8 +121,28 @@ export function withInputs(req: Request, res: Response, inputs: Inputs): never {
   return req as never;
 }
 
-/** The response as the next function declared it. */
-export function sending(res: Response, serializer: (value: unknown) => string): never {
+/** The request as a function declares it. It is a type error if that is no longer what was checked. */
+export function requestFor<Called, Given extends Inputs>(
+  _called: Called,
+  req: Request,
+  res: Response,
+  inputs: Given & NoInfer<CurrentInputs<Called, Given>>,
+): RequestOf<Called> {
+  return withInputs(req, res, inputs);
+}
+
+/** The response, set to filter what the next function sends. */
+export function sending(res: Response, serializer: (value: unknown) => string | Uint8Array): never {
   res.serializer = serializer;
+  res.hasErred = false;
   return res as never;
+}
+
+/** The response as a function declares it. It is a type error if that is no longer what the serialiser writes. */
+export function responseFor<Called, T>(
+  _called: Called,
+  res: Response,
+  serializer: Serializer<T> & NoInfer<CurrentResponse<Called, T>>,
+): ResponseOf<Called> {
+  return sending(res, (value) => writeJson(serializer, value));
 }

@@ -140,7 +140,7 @@ export const create = (
   _res: Response<{ users: User[] }>,
 ) => next();`,
   });
-  const namesIn = (file) => readOutput(generateIn(directory), file).match(/(?<=function |const )\w+(?=\(| = with)/g);
+  const namesIn = (file) => readOutput(generateIn(directory), file).match(/(?<=export function )\w+/g);
   t.strictSame(namesIn('validators.ts'), [
     'validateNotesCreateBody',
     'validatePartialUser',

@@ -93,7 +93,7 @@ t.test('each kind of type takes what fits and names what does not, with strict o
     ],
     ['primitives', [], ': must be an object'],
     ['literals', { v: 1, id: 'user-7' }],
-    ['literals', { v: '1', id: 'user-x' }, 'v: must be one of true, 1, "a"; id: must match ^user--?\\d+(?:\\.\\d+)?$'],
+    ['literals', { v: '1', id: 'user-x' }, `v: must be one of true, 1, "a"; id: must match \`user-\${number}\``],
     ['enums', { colour: 'red', level: 1 }],
     ['enums', { colour: 'Red', level: 2 }, 'colour: must be one of "blue", "red"; level: must be one of 0, 1'],
     ['nullable', { flag: null }],

@@ -19,7 +19,14 @@ export const suite: Suite = {
     );
     const project = featherProject({ routes: [], checkout: true });
     const contenders = [
-      { name: 'Feather', bundle: await bundleParts(project, ['validators.ts', 'serializers.ts'], ['typed/check.js']) },
+      {
+        name: 'Feather',
+        bundle: await bundleParts(
+          project,
+          ['validators.ts', 'serializers.ts'],
+          ['typed/check.js', 'typed/json-writer.js'],
+        ),
+      },
       { name: PEERS, bundle: undefined },
     ];
     const results = await inTurns(contenders, rounds, ({ bundle }) => {

@@ -16,13 +16,14 @@ export type Step = 'validate' | 'serialise' | 'both';
 interface Codec {
   /** Throws if the value is no order. */
   validate(value: unknown): NewOrder;
-  serialise(order: Order): string;
+  serialise(order: Order): string | Uint8Array;
 }
 
 interface FeatherParts {
   validate(validator: unknown, value: unknown, source: 'body'): NewOrder;
   readonly validateNewOrder: unknown;
-  serializeOrder(order: Order): string;
+  readonly serializeOrder: unknown;
+  writeJson(serializer: unknown, order: Order): string | Uint8Array;
 }
 
 interface PeerParts {
@@ -31,8 +32,11 @@ interface PeerParts {
 }
 
 async function featherCodec(bundle: string): Promise<Codec> {
-  const { validate, validateNewOrder, serializeOrder }: FeatherParts = await import(bundle);
-  return { validate: (value) => validate(validateNewOrder, value, 'body'), serialise: serializeOrder };
+  const { validate, validateNewOrder, serializeOrder, writeJson }: FeatherParts = await import(bundle);
+  return {
+    validate: (value) => validate(validateNewOrder, value, 'body'),
+    serialise: (order) => writeJson(serializeOrder, order),
+  };
 }
 
 async function peerCodec(): Promise<Codec> {
@@ -75,7 +79,7 @@ const asSent = (value: unknown): unknown => JSON.parse(JSON.stringify(value));
 for (const order of orders) {
   const valid = validate(asSent({ ...order, undeclared: true }));
   deepStrictEqual(asSent(valid), order);
-  deepStrictEqual(JSON.parse(serialise(placeOrder(valid, 'user'))), receiptFor(order, 'user'));
+  deepStrictEqual(JSON.parse(Buffer.from(serialise(placeOrder(valid, 'user'))).toString()), receiptFor(order, 'user'));
   for (const broken of brokenOrders(order)) throws(() => validate(asSent(broken)), { status: 400 });
 }
 

@@ -1,6 +1,7 @@
 import type { Definition, ObjectModel, TypeModel } from '../../model/types.js';
 import { sortedBy } from '../../text.js';
-import type { Catalog, Direction } from '../names/catalog.js';
+import type { Direction } from '../names/catalog.js';
+import type { Published } from '../names/published.js';
 import { literal, named, token } from '../syntax/expressions.js';
 import type { Statement, TypeNode } from '../syntax/nodes.js';
 import { arrayType, generic, NEVER, objectType, STRING, typeMember, UNKNOWN, unionType } from '../syntax/type-nodes.js';
@@ -8,11 +9,11 @@ import { isRequired } from './json-schema.js';
 
 /** Writes types as plain TypeScript that needs nothing of the server's code. */
 export class ClientTypes {
-  readonly #catalog: Catalog;
+  readonly #published: Published;
   readonly #declared = new Map<string, { definition: Definition; type: TypeNode }>();
 
-  constructor(catalog: Catalog) {
-    this.#catalog = catalog;
+  constructor(published: Published) {
+    this.#published = published;
   }
 
   of(type: TypeModel, direction: Direction): TypeNode {
@@ -58,7 +59,7 @@ export class ClientTypes {
     return sortedBy(this.#declared, ([name]) => name).flatMap(([name, { definition, type }]) => {
       const kind = definition.type.kind === 'object' && type.kind === 'objectType' ? 'interface' : 'alias';
       const declaration: Statement = { kind, name, doc: definition.description, type, isExported: true };
-      const former = this.#catalog.formerName(name);
+      const former = this.#published.formerName(name);
       if (former === undefined) return [declaration];
       const doc = `@deprecated Use ${name}.`;
       return [declaration, { kind: 'alias', name: former, doc, type: named(name), isExported: true }];
@@ -67,8 +68,8 @@ export class ClientTypes {
 
   #reference(definition: Definition, direction: Direction): TypeNode {
     const { type } = definition;
-    if (!this.#catalog.isNamed(definition)) return this.of(type, direction);
-    const name = this.#catalog.publish(definition, direction);
+    const name = this.#published.nameOf(definition, direction);
+    if (name === undefined) return this.of(type, direction);
     if (!this.#declared.has(name)) {
       const entry: { definition: Definition; type: TypeNode } = { definition, type: NEVER };
       this.#declared.set(name, entry);
@@ -77,14 +78,16 @@ export class ClientTypes {
     return named(name);
   }
 
-  #object({ properties, extra }: ObjectModel, direction: Direction, isTall: boolean): TypeNode {
+  #object({ properties, indexes, absent = [] }: ObjectModel, direction: Direction, isTall: boolean): TypeNode {
     const members = properties.map((property) => {
       const doc = [property.description, property.deprecated && '@deprecated'].filter(Boolean).join('\n');
       const type = this.of(property.type, direction);
       return typeMember(property.name, type, !isRequired(property, direction), doc || undefined);
     });
+    members.push(...absent.map((name) => typeMember(name, NEVER, true)));
+    const values = indexes.map(({ value }) => this.of(value, direction));
     // An index signature must admit the named properties too.
-    if (extra) members.push(typeMember(undefined, properties.length > 0 ? UNKNOWN : this.of(extra.value, direction)));
+    if (values.length > 0) members.push(typeMember(undefined, members.length > 0 ? UNKNOWN : unionType(...values)));
     return members.length === 0 ? generic(named('Record'), STRING, NEVER) : objectType(members, isTall);
   }
 }

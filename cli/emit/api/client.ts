@@ -1,8 +1,8 @@
 import type { AppModel, Input } from '../../model/app.js';
 import { formatPattern } from '../../model/pattern.js';
 import { propertiesOf } from '../../types/parts.js';
-import type { Catalog } from '../names/catalog.js';
 import { pascalCase } from '../names/identifiers.js';
+import type { Published } from '../names/published.js';
 import type { TypeTitles } from '../names/type-titles.js';
 import { array, call, field, literal, member, named, object, token, UNDEFINED } from '../syntax/expressions.js';
 import type { Method, Parameter, TypeNode } from '../syntax/nodes.js';
@@ -82,11 +82,11 @@ function methodOf(operation: Operation, types: ClientTypes, revivers: Revivers):
 /** The text of client.ts. */
 export function emitClient(
   model: AppModel,
-  catalog: Catalog,
+  published: Published,
   titles: TypeTitles,
   operations: readonly Operation[],
 ): string {
-  const types = new ClientTypes(catalog);
+  const types = new ClientTypes(published);
   const revivers = new Revivers(model, titles);
   const methods = operations
     .filter(({ method }) => !UNSENDABLE.includes(method))
@@ -108,7 +108,7 @@ export function emitClient(
       type: generic(named('ReturnType'), { kind: 'typeQuery', of: named('createClient') }),
       isExported: true,
     },
-    ...revivers.declarations,
+    ...revivers.declarations(),
   ]);
   const scheme = quote(jwtOption(model, 'scheme') ?? 'Bearer');
   return renderTemplate('generated/client.ts', {

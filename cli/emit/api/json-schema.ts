@@ -1,3 +1,4 @@
+import { compileExpression } from '../../model/pattern.js';
 import type { Definition, ObjectModel, Property, TypeModel } from '../../model/types.js';
 import { groupedMembers, literalsOf } from '../../types/unions.js';
 import type { Direction } from '../names/catalog.js';
@@ -113,19 +114,26 @@ export class SchemaWriter {
   }
 
   /** Undeclared keys are dropped, not refused, so none are forbidden here. */
-  #object({ properties, extra }: ObjectModel, direction: Direction): Schema {
+  #object({ properties, indexes, absent = [] }: ObjectModel, direction: Direction): Schema {
     const required = properties.filter((property) => isRequired(property, direction)).map(({ name }) => name);
-    const others = extra && this.schemaOf(extra.value, direction);
+    const named = [
+      ...properties.map((property) => [property.name, this.propertySchema(property, direction)]),
+      ...absent.map((name) => [name, { not: {} }]),
+    ];
+    const others = indexes.find(({ keyPattern }) => keyPattern === undefined);
+    // Unlike an index signature here, a pattern would apply to the named properties too.
+    const patterns = indexes.flatMap(({ keyPattern, value }) => {
+      if (keyPattern === undefined) return [];
+      const covered = properties.filter(({ name }) => compileExpression(keyPattern).test(name));
+      const except = covered.map(({ name }) => `(?!${name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}$)`).join('');
+      return [[except === '' ? keyPattern : `^${except}(?=${keyPattern})`, this.schemaOf(value, direction)]];
+    });
     return {
       type: 'object',
-      properties:
-        properties.length > 0
-          ? Object.fromEntries(properties.map((property) => [property.name, this.propertySchema(property, direction)]))
-          : undefined,
+      properties: named.length > 0 ? Object.fromEntries(named) : undefined,
       required: required.length > 0 ? required : undefined,
-      ...(extra?.keyPattern === undefined
-        ? { additionalProperties: others }
-        : { patternProperties: { [extra.keyPattern]: others } }),
+      patternProperties: patterns.length > 0 ? Object.fromEntries(patterns) : undefined,
+      additionalProperties: others && this.schemaOf(others.value, direction),
     };
   }
 }

@@ -5,7 +5,7 @@ import { constraintExpression, type Segment } from '../../model/pattern.js';
 import type { Property } from '../../model/types.js';
 import { groupBy, sortedBy } from '../../text.js';
 import { alternativesOf, propertiesOf, resolved } from '../../types/parts.js';
-import type { Catalog } from '../names/catalog.js';
+import type { Published } from '../names/published.js';
 import { combineSchemas, isRequired, type Schema, SchemaWriter } from './json-schema.js';
 import { jwtOption, type Operation } from './operations.js';
 
@@ -63,11 +63,11 @@ class OpenApiWriter {
   readonly #model: AppModel;
   readonly #schemas: SchemaWriter;
 
-  constructor(model: AppModel, catalog: Catalog) {
+  constructor(model: AppModel, published: Published) {
     this.#model = model;
     this.#schemas = new SchemaWriter((definition, direction) => {
-      if (!catalog.isNamed(definition)) return undefined;
-      const name = catalog.publish(definition, direction).replaceAll('$', '-');
+      const name = published.nameOf(definition, direction)?.replaceAll('$', '-');
+      if (name === undefined) return undefined;
       if (!this.components.has(name)) {
         this.components.set(name, {});
         this.components.set(name, {
@@ -148,7 +148,7 @@ class OpenApiWriter {
     const extras = variants
       .flatMap(({ queries }) => queries.map(({ type }) => resolved(type)))
       .flatMap((type) =>
-        type.kind === 'object' && type.extra ? [this.#schemas.schemaOf(type.extra.value, 'in')] : [],
+        type.kind === 'object' ? type.indexes.map(({ value }) => this.#schemas.schemaOf(value, 'in')) : [],
       );
     const others = {
       name: '*',
@@ -248,8 +248,8 @@ class OpenApiWriter {
 }
 
 /** The text of openapi.json. */
-export function emitOpenApi(model: AppModel, catalog: Catalog, operations: readonly Operation[]): string {
-  const writer = new OpenApiWriter(model, catalog);
+export function emitOpenApi(model: AppModel, published: Published, operations: readonly Operation[]): string {
+  const writer = new OpenApiWriter(model, published);
   const described = operations.filter(({ method }) => METHODS.includes(method));
   // Two templates that differ only in their names may not both be in a document.
   const paths = [...groupBy(described, ({ route }) => templateOf(route.segments, [])).values()].map((group) => {

@@ -104,7 +104,7 @@ export class Revivers extends TypeFunctions {
     return [when(not(IS_ARRAY), returns(VALUE)), ...statements, returns(VALUE)];
   }
 
-  #object({ properties, extra }: ObjectModel, title: string): Statement[] {
+  #object({ properties, indexes }: ObjectModel, title: string): Statement[] {
     const statements = properties.flatMap(({ name, type }) => {
       if (!hasDates(type)) return [];
       const key = literal(name);
@@ -112,9 +112,10 @@ export class Revivers extends TypeFunctions {
       const revived = call(this.functionFor(type, title + pascalCase(name)), this.entry(FIELDS, name));
       return [when(isThere, this.assignment(FIELDS, name, revived))];
     });
-    if (extra && hasDates(extra.value)) {
+    for (const { value, keyPattern } of indexes.filter((index) => hasDates(index.value))) {
       const isOther = properties.map(({ name }) => binary(KEY, '!==', literal(name)));
-      const each = this.#inPlace(extra.value, element(FIELDS, KEY), `${title}Value`);
+      if (keyPattern !== undefined) isOther.push(callMethod(this.pattern(keyPattern, `${title} key`), 'test', KEY));
+      const each = this.#inPlace(value, element(FIELDS, KEY), `${title}Value`);
       statements.push(forOf(KEY.name, KEYS, isOther.length > 0 ? when(and(...isOther), each) : each));
     }
     return [...AS_FIELDS, ...statements, returns(FIELDS)];
@@ -133,11 +134,11 @@ export class Revivers extends TypeFunctions {
     const objects = members.map(resolved).filter((choice) => choice.kind === 'object');
     const arrays = members.map(resolved).filter((choice) => choice.kind === 'array');
     const anyOf = (types: readonly TypeModel[]): TypeModel => unionOrOnly(this.#distinct(types));
-    const values = objects.flatMap(({ extra }) => extra?.value ?? []);
+    const values = objects.flatMap(({ indexes }) => indexes.map(({ value }) => value));
     const object: TypeModel = {
       kind: 'object',
       properties: propertiesOf(unionOrOnly(objects)).map((property) => ({ ...property, type: anyOf([property.type]) })),
-      extra: values.length > 0 ? { value: anyOf(values), keyPattern: undefined } : undefined,
+      indexes: values.length > 0 ? [{ value: anyOf(values), keyPattern: undefined }] : [],
     };
     const array: TypeModel = { kind: 'array', item: anyOf(arrays.map(({ item }) => item)), rules: {} };
     const isAlone = (choice: TypeModel): boolean =>

@@ -8,7 +8,7 @@ import type { Names } from './names.js';
 const MAX_PARTS = 3;
 const MAX_WORDS = 48;
 /** What a type's functions do not depend on. */
-const INCIDENTAL = new Set(['at', 'description', 'deprecated', 'claimTag', 'peers']);
+const INCIDENTAL = new Set(['at', 'description', 'deprecated', 'claimTag', 'peers', 'gap']);
 
 function allOf(words: readonly (string | undefined)[], separator: string): string | undefined {
   return words.length > MAX_PARTS || words.includes(undefined) ? undefined : words.join(separator);
@@ -75,11 +75,12 @@ export class TypeTitles {
     const properties = type.kind === 'object' ? type.properties : [];
     if (place === undefined) {
       const first = properties.slice(0, 2).map((property) => pascalCase(property.name));
-      return `${first.join('And')}Fields${digestOf(this.#definitionKey(definition))}`;
+      return `${first.length > 0 ? `${first.join('And')}Fields` : pascalCase(type.kind)}${digestOf(this.#definitionKey(definition))}`;
     }
     const module = place.module && (this.#names.moduleAt(place.module) ?? basename(place.module).split('.')[0]);
-    const [tag] = place.isInUnion ? properties.flatMap((property) => literalsOf(property.type) ?? []) : [];
-    const variant = place.isInUnion ? String(tag ?? `with ${properties.at(-1)?.name ?? ''}`) : '';
+    const literals = properties.flatMap((property) => (property.optional ? [] : (literalsOf(property.type) ?? [])));
+    const tag = literals.find((value) => typeof value === 'string') ?? `with ${properties.at(-1)?.name ?? ''}`;
+    const variant = place.isInUnion ? tag : '';
     return pascalCase(module ?? '', ...place.words, variant);
   }
 
@@ -130,10 +131,12 @@ export class TypeTitles {
     return this.#shapes.get(definition);
   }
 
-  #objectWords({ properties, extra }: ObjectModel): string | undefined {
-    if (extra !== undefined) {
-      const value = properties.length === 0 && extra.keyPattern === undefined ? this.#shapeOf(extra.value) : undefined;
-      return value && (extra.value.kind === 'union' ? `RecordOf${value}` : `${value}Record`);
+  #objectWords({ properties, indexes, absent = [] }: ObjectModel): string | undefined {
+    const [index] = indexes;
+    if (absent.length > 0) return undefined;
+    if (index !== undefined) {
+      const value = properties.length === 0 && index.keyPattern === undefined ? this.#shapeOf(index.value) : undefined;
+      return value && (index.value.kind === 'union' ? `RecordOf${value}` : `${value}Record`);
     }
     const [only, another] = properties;
     if (only === undefined) return 'EmptyObject';
@@ -158,7 +161,8 @@ export class TypeTitles {
 
   /** `Slug` for `slug: string`, and `OptionalPageInteger` for an integer `page?`. */
   #fieldWords(property: Property): string | undefined {
-    const type = 'defaultValue' in property ? undefined : this.#shapeOf(property.type);
+    const isNested = property.type.kind === 'ref' && property.type.definition.name === undefined;
+    const type = 'defaultValue' in property || isNested ? undefined : this.#shapeOf(property.type);
     const name = pascalCase(property.name);
     if (type === undefined || name === '') return undefined;
     return `${property.optional ? 'Optional' : ''}${name}${type === 'String' ? '' : type}`;

@@ -94,12 +94,10 @@ export function callOf(
     return input === undefined ? [] : [field(kind, readInput(context, site, kind, input))];
   });
   const req =
-    inputs.length === 0
-      ? REQ
-      : keep('request', call(runtime('withInputs'), REQ, RES, object(inputs, inputs.length > 1)));
+    inputs.length === 0 ? REQ : keep('request', call(runtime('requestFor'), callee, REQ, RES, object(inputs, true)));
   const serializer = signature.sends && serializers.functionFor(signature.sends, `${names.owner(step.source)}Response`);
   const res = serializer
-    ? keep('response', call(runtime('sending'), RES, sibling('serializers', serializer.name)))
+    ? keep('response', call(runtime('responseFor'), callee, RES, sibling('serializers', serializer.name)))
     : second;
   const given = [...leading, req, res, contextOf(names, level)].slice(0, signature.arity);
   return { before, waitsBefore: signature.inputs.body !== undefined, signature, value: call(callee, ...given) };

@@ -20,13 +20,18 @@ import {
   regex,
   token,
 } from '../syntax/expressions.js';
-import type { Callable, Expression, Name, Statement } from '../syntax/nodes.js';
+import type { Callable, Expression, Name, Statement, TypeNode } from '../syntax/nodes.js';
 import { assign, evaluate } from '../syntax/statements.js';
+import { DeclaredTypes } from './declared-types.js';
 
 export const VALUE = named('value');
 
+/** The types that these files import, or take from the language. */
+const TYPE_NAMES = 'Blob Check Date Fields JsonWriter Key Number Opaque Record Union Writes'.split(' ');
+
 interface TypeFunction {
   readonly name: string;
+  readonly type: TypeModel;
   body: readonly Statement[];
 }
 
@@ -35,7 +40,10 @@ export abstract class TypeFunctions {
   protected readonly model: AppModel;
   protected readonly titles: TypeTitles;
   readonly #verb: string;
-  readonly #identifiers = new Identifiers();
+  readonly #identifiers = new Identifiers(TYPE_NAMES);
+  /** The declaration of each type that a signature names, by the name of its function. */
+  readonly #aliases = new Map<string, Statement & { readonly name: string }>();
+  readonly #declared = new DeclaredTypes((reference) => this.#aliasOf(reference));
   readonly #functions = new Map<string, TypeFunction>();
   protected readonly constants = new Constants(this.#identifiers);
 
@@ -48,7 +56,10 @@ export abstract class TypeFunctions {
   /** `title` is the type's name, for messages and for naming its parts. */
   protected abstract bodyOf(type: TypeModel, title: string): Statement[];
 
-  protected abstract signatureOf(body: readonly Statement[]): Pick<Callable, 'parameters' | 'returns' | 'isExported'>;
+  protected abstract signatureOf(
+    type: TypeModel,
+    body: readonly Statement[],
+  ): Pick<Callable, 'parameters' | 'returns' | 'isExported'>;
 
   /** A type's function, which is written on first demand. `holder` names it if the type has no title of its own. */
   functionFor(type: TypeModel, holder: string): Name {
@@ -57,7 +68,7 @@ export abstract class TypeFunctions {
     let entry = this.#functions.get(key);
     if (entry === undefined) {
       const wish = shortened(this.#verb + capitalised(title));
-      entry = { name: this.#identifiers.claim(wish, wish + digestOf(key)), body: [] };
+      entry = { name: this.#identifiers.claim(wish, wish + digestOf(key)), type, body: [] };
       // Entered first, for a recursive type meets itself.
       this.#functions.set(key, entry);
       entry.body = this.bodyOf(type.kind === 'ref' ? type.definition.type : type, title);
@@ -65,12 +76,43 @@ export abstract class TypeFunctions {
     return named(entry.name);
   }
 
-  /** Sorted by name, so that a new type moves no other. */
-  get declarations(): Statement[] {
-    const functions = sortedBy(this.#functions.values(), ({ name }) => name).map(
-      ({ name, body }): Statement => ({ kind: 'function', name, body, ...this.signatureOf(body) }),
-    );
-    return [...this.constants.declarations, ...functions];
+  /** Each function below its type. They are sorted by name, so that a new type moves no other. */
+  *declarations(): Iterable<Statement> {
+    const functions: (Statement & { readonly name: string })[] = [];
+    // A signature may name a type that has no function yet.
+    for (const { name, type, body } of this.#functions.values()) {
+      functions.push({ kind: 'function', name, body, ...this.signatureOf(type, body) });
+    }
+    yield* this.constants.declarations;
+    for (const declaration of sortedBy(functions, ({ name }) => name)) {
+      const alias = this.#aliases.get(declaration.name);
+      if (alias !== undefined) yield alias;
+      yield declaration;
+    }
+  }
+
+  /** A type as it is declared now, for a signature. */
+  protected declared(type: TypeModel): TypeNode {
+    return this.#declared.of(type);
+  }
+
+  #aliasOf(reference: TypeModel & { kind: 'ref' }): Name {
+    const owner = this.functionFor(reference, '').name;
+    let name = this.#aliases.get(owner)?.name;
+    if (name === undefined) {
+      const title = owner.slice(this.#verb.length);
+      name = this.#identifiers.claim(title, `${title}Type`);
+      // Entered first, for a recursive type meets itself.
+      this.#aliases.set(owner, { kind: 'alias', name, type: named(name) });
+      const type = this.#declared.ofDefinition(reference.definition);
+      this.#aliases.set(owner, {
+        kind: type.kind === 'objectType' ? 'interface' : 'alias',
+        name,
+        type,
+        isExported: true,
+      });
+    }
+    return named(name);
   }
 
   protected choices(values: readonly Literal[], title: string): Name {

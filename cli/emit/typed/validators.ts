@@ -10,7 +10,6 @@ import type { TypeTitles } from '../names/type-titles.js';
 import { printModule } from '../source-module.js';
 import {
   and,
-  array,
   binary,
   call,
   callMethod,
@@ -29,10 +28,11 @@ import {
 } from '../syntax/expressions.js';
 import type { Callable, Expression, Name, Statement } from '../syntax/nodes.js';
 import { assign, constant, evaluate, forIndex, forOf, returns, switchOn, when } from '../syntax/statements.js';
-import { arrayType, UNKNOWN } from '../syntax/type-nodes.js';
+import { UNKNOWN, unionType } from '../syntax/type-nodes.js';
 import { usedParameters } from '../syntax/usage.js';
 import { breachOf, CHECK, TEST_NAMES } from './constraint-tests.js';
 import { TypeFunctions, VALUE } from './type-functions.js';
+import { unionTable } from './union-table.js';
 
 const KEY = named('key');
 const INPUT = named('input');
@@ -66,7 +66,7 @@ function enter(method: 'enterObject' | 'enterArray'): Statement[] {
 }
 
 function leave(output: Expression): Statement {
-  return returns(callMethod(CHECK, 'leave', output));
+  return returns(callMethod(CHECK, 'done', output));
 }
 
 /** Writes validators.ts: for each type, a function that checks a value and copies out what is declared. */
@@ -77,16 +77,20 @@ export class Validators extends TypeFunctions {
 
   print(): string | undefined {
     const purpose = 'Each function checks a value against one type, and copies out only what that type declares.';
-    return printModule(this.model, purpose, this.declarations);
+    return printModule(this.model, purpose, this.declarations());
   }
 
-  protected override signatureOf(body: readonly Statement[]): Pick<Callable, 'parameters' | 'returns' | 'isExported'> {
+  protected override signatureOf(
+    type: TypeModel,
+    body: readonly Statement[],
+  ): Pick<Callable, 'parameters' | 'returns' | 'isExported'> {
     const parameters = [
       { name: VALUE.name, type: UNKNOWN },
       { name: KEY.name, type: runtimeType('Key') },
       { name: CHECK.name, type: runtimeType('Check') },
     ];
-    return { isExported: true, parameters: usedParameters(parameters, body), returns: UNKNOWN };
+    const result = type.kind === 'unknown' ? UNKNOWN : unionType(this.declared(type), UNDEFINED);
+    return { isExported: true, parameters: usedParameters(parameters, body), returns: result };
   }
 
   protected override bodyOf(type: TypeModel, title: string): Statement[] {
@@ -173,7 +177,7 @@ export class Validators extends TypeFunctions {
     return [constant(local.name, checked), ...this.#constraints(type, local, slot)];
   }
 
-  #object({ properties, extra }: ObjectModel, title: string): Statement[] {
+  #object({ properties, indexes, absent = [] }: ObjectModel, title: string): Statement[] {
     const locals = new Identifiers(LOCALS);
     const fields = properties.map((property) => {
       const wish = camelCase(property.name).replace(/^validate(?=[A-Z])/, 'shouldValidate');
@@ -189,15 +193,16 @@ export class Validators extends TypeFunctions {
     const additions = fields.flatMap(({ property, local, isAlwaysThere }) =>
       isAlwaysThere ? [] : [when(binary(local, '!==', UNDEFINED), this.assignment(OUTPUT, property.name, local))],
     );
-    if (extra !== undefined) {
-      const declared = properties.map(({ name }) => name);
+    const declared = [...properties.map(({ name }) => name), ...absent];
+    for (const { value, keyPattern } of indexes) {
       const slot = { value: element(INPUT, NAME), key: NAME, title: `${title}Value` };
-      const each = this.#store(extra.value, slot, ITEM, (item) => assign(element(OUTPUT, NAME), item));
-      additions.push(forOf(NAME.name, this.otherKeys(INPUT, declared, extra.keyPattern, title), ...each));
+      const each = this.#store(value, slot, ITEM, (item) => assign(element(OUTPUT, NAME), item));
+      additions.push(forOf(NAME.name, this.otherKeys(INPUT, declared, keyPattern, title), ...each));
     }
     const output = constant(OUTPUT.name, always, { type: runtimeType('Fields') });
     const ending = additions.length === 0 ? [leave(always)] : [output, ...additions, leave(OUTPUT)];
-    return [...enter('enterObject'), ...checks, ...ending];
+    const lacks = absent.map((name) => evaluate(callMethod(CHECK, 'absent', this.field(INPUT, name), literal(name))));
+    return [...enter('enterObject'), ...checks, ...lacks, ...ending];
   }
 
   #list(type: ListModel, title: string): Statement[] {
@@ -205,7 +210,7 @@ export class Validators extends TypeFunctions {
     const rules = lengthRulesOf(type);
     const append = (item: TypeModel, key: Expression, noun: string): Statement[] =>
       this.#store(item, { value: element(INPUT, key), key, title: title + noun }, ITEM, (checked) =>
-        evaluate(callMethod(OUTPUT, 'push', checked)),
+        assign(element(OUTPUT, key), checked),
       );
     const leading = fixed.flatMap((item, index) => {
       const statements = append(item, literal(index), `Item${index}`);
@@ -221,7 +226,8 @@ export class Validators extends TypeFunctions {
     return [
       ...enter('enterArray'),
       ...lengths,
-      constant(OUTPUT.name, array([]), { type: arrayType(UNKNOWN) }),
+      // A copy has just the room that it needs. An array that is pushed to takes 17 places for its first item.
+      constant(OUTPUT.name, callMethod(INPUT, 'slice')),
       ...leading,
       ...(rest === undefined ? [] : [forIndex(fixed.length, INPUT, ...append(rest, INDEX, 'Item'))]),
       leave(OUTPUT),
@@ -232,8 +238,8 @@ export class Validators extends TypeFunctions {
     const functionOf = (choice: TypeModel): Name => this.functionFor(choice, title + pascalCase(choice.kind));
     const discriminated = discriminate(type);
     if (discriminated === undefined) {
-      const members = array(groupedMembers(type).map(functionOf));
-      return [returns(callMethod(CHECK, 'union', VALUE, KEY, prose(describeType(type)), members))];
+      const table = this.constants.add(unionTable(groupedMembers(type), 'in', functionOf), title, 'members');
+      return [returns(callMethod(CHECK, 'anyOf', VALUE, KEY, prose(describeType(type)), table))];
     }
     const { tag, cases } = discriminated;
     const all = this.choices(

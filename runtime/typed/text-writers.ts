@@ -1,28 +1,16 @@
+// What the first release's serialisers call. They build strings; today's write bytes to a JsonWriter.
+import { NEEDS_ESCAPE } from './json-bytes.js';
+import { isPlainObject, isPresent, misfit } from './json-writer.js';
 import type { Fields } from './text.js';
 
-/** A generated function that writes the JSON of one type. */
-export type Serializer = (value: unknown) => string;
-
-// All that JSON.stringify would escape, and surrogates, which it escapes when they stand alone.
-const NEEDS_ESCAPE = /[^\x20\x21\x23-\x5b\x5d-\ud7ff\ue000-\uffff]/;
-
-/** A value that is not what its type says may hold anything, so none of it goes out. `at` names the property. */
-export function misfit(at: string, expected: string): never {
-  throw new TypeError(`The response does not fit its declared type: ${at} is not ${expected}`);
-}
+type Serializer = (value: unknown) => string;
 
 export function asObject(value: unknown, at: string): Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date)
-    ? (value as Fields)
-    : misfit(at, 'an object');
+  return isPlainObject(value) ? value : misfit(at, 'an object');
 }
 
 export function asArray(value: unknown, at: string): readonly unknown[] {
   return Array.isArray(value) ? value : misfit(at, 'an array');
-}
-
-export function isPresent(value: unknown): boolean {
-  return value !== undefined && value !== null;
 }
 
 export function callToJson(value: unknown, at: string): unknown {

@@ -1,0 +1,95 @@
+import type { Definition, ObjectModel, TypeModel } from '../../model/types.js';
+import { resolved } from '../../types/parts.js';
+import { runtimeType } from '../imports.js';
+import { literal, named, token } from '../syntax/expressions.js';
+import type { TypeNode } from '../syntax/nodes.js';
+import {
+  arrayType,
+  generic,
+  intersectionType,
+  NEVER,
+  objectType,
+  STRING,
+  typeMember,
+  unionType,
+} from '../syntax/type-nodes.js';
+
+const OPAQUE = runtimeType('Opaque');
+
+function isInstalled({ name, module }: Definition): boolean {
+  return name !== undefined && module?.includes('/node_modules/') === true;
+}
+
+/**
+ * Writes a type as it was declared when the code was generated, for tsc to compare with what is declared now. What
+ * cannot be written alike is `Opaque`, and so is what a package's types hold of its other types, which can be vast.
+ */
+export class DeclaredTypes {
+  readonly #refer: (reference: TypeModel & { kind: 'ref' }) => TypeNode;
+
+  constructor(refer: (reference: TypeModel & { kind: 'ref' }) => TypeNode) {
+    this.#refer = refer;
+  }
+
+  ofDefinition(definition: Definition): TypeNode {
+    const { type } = definition;
+    return type.kind === 'object' && !type.isRewritten
+      ? this.#object(type, isInstalled(definition), true)
+      : this.of(type);
+  }
+
+  of(type: TypeModel, isInPackage = false): TypeNode {
+    if (type.isRewritten) return OPAQUE;
+    const inner = (part: TypeModel): TypeNode => this.of(part, isInPackage);
+    switch (type.kind) {
+      case 'unknown':
+      case 'null':
+      case 'boolean':
+      case 'string':
+      case 'number':
+        return token(type.kind);
+      case 'date':
+        return named('Date');
+      case 'file':
+        return named('Blob');
+      case 'literal':
+        return literal(type.value);
+      case 'array':
+        return arrayType(inner(type.item));
+      case 'tuple':
+        return {
+          kind: 'tupleType',
+          items: type.items.map(inner),
+          required: type.required,
+          rest: type.rest && inner(type.rest),
+        };
+      case 'union':
+        return unionType(...type.members.map(inner));
+      case 'object':
+        return this.#object(type, isInPackage, false);
+      case 'ref':
+        return isInPackage && isInstalled(type.definition) ? OPAQUE : this.#refer(type);
+      case 'toJSON':
+        // A class that extends Date is a string to the compiler and a date to tsc.
+        return resolved(type.result).kind === 'string' ? OPAQUE : inner(type.result);
+      case 'function':
+      case 'unusable':
+        return NEVER;
+    }
+  }
+
+  #object({ properties, indexes, absent = [] }: ObjectModel, isInPackage: boolean, isTall: boolean): TypeNode {
+    const members = [
+      ...properties.map(({ name, type, optional, isRequiredByTag }) =>
+        typeMember(name, this.of(type, isInPackage), optional || isRequiredByTag),
+      ),
+      ...absent.map((name) => typeMember(name, NEVER, true)),
+    ];
+    const values = unionType(...indexes.map(({ value }) => this.of(value, isInPackage)));
+    const parts = [
+      ...(members.length > 0 ? [objectType(members, isTall)] : []),
+      ...(indexes.length > 0 ? [objectType([typeMember(undefined, values)])] : []),
+    ];
+    return parts.length === 0 ? generic(named('Record'), STRING, NEVER) : intersectionType(...parts);
+  }
+}
