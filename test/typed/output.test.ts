@@ -51,7 +51,7 @@ t.test('hostile text stays text, and awkward names become legal ones', async (t)
   const description = `Ends *\\/ with \`\${x}\` \\ '" {{y}}`;
   const module = (type) => `${IMPORTS}${type}
 export default (req: Request<{ body: Item }>, res: Response<Item>): Outcome => res.finishJson(req.body);`;
-  const { directory, url } = await serveFiles(t, {
+  const files = {
     'routes.yaml': `openapi: { title: ${quoted.replace('$', '')} }
 routes:
   POST /a: ./2 fast-ü
@@ -68,7 +68,8 @@ routes:
 }`),
     'class.ts': module('interface Problem { n: 1 } interface Promise { p: Problem } interface Item { p: Promise }'),
     'other/class.ts': module('interface Größe { s: string } interface $ { g: Größe } interface Item { d: $ }'),
-  });
+  };
+  const { directory, url } = await serveFiles(t, files, [], ['FE314']);
   const api = (await importFrom(directory, 'generated/client.ts')).createClient({ baseUrl: url });
   const body = { [text]: text, check: '\'"`/', value: new Date(0), class: 1, 'a-b': 1, aB: 1, 日本: 1, '': 1, 0: 1 };
   t.strictSame(await api.postA({ body }), { ...body, note: text });

@@ -43,6 +43,7 @@ ${handlers.join('\n')}
 export const model = (_: Request, res: Response<Model[]>) => res.finishJson([new Model()]);
 export const statusFirst = (_: Request, res: Response<User>) => res.setStatus(409).finishJson({ reason: 'why' });
 export const statusLast = (_: Request, res: Response<User>) => res.sendJson(row).setStatus(409).end();
+// feather-accept FE310: the status is taken back, which is what is tested
 export const recovered = (_: Request, res: Response<User>) => res.setStatus(500).sendJson(row).setStatus(200).end();
 export const typed = (_: Request, _res: Response<User>): Outcome => next();
 export const refusing = (_: Request, res: Response): Outcome => {

@@ -18,10 +18,10 @@ export function echoFiles(declarations, types) {
   };
 }
 
-export async function serveFiles(t, files, packages = []) {
+export async function serveFiles(t, files, packages = [], expectedWarnings = []) {
   const directory = makeProject(t, files);
   for (const name of packages) linkPackage(directory, name);
-  return { directory, ...(await serveProject(t, generateIn(directory))) };
+  return { directory, ...(await serveProject(t, generateIn(directory, expectedWarnings))) };
 }
 
 export function post(port, path, body, type = 'application/json', headers = {}) {
