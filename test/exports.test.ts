@@ -7,7 +7,7 @@ const PUBLIC: Record<string, { values?: string; types?: string; members?: Record
   'feather-http': {
     values: `AppContext HttpError Request Response State ValidationError end html next nextRoute
         sendEvents stateKey trustedHtml`,
-    types: `App BeforeSendHook BoundAddress CookieOptions Html HtmlValue HttpErrorOptions InputIssue
+    types: `App BeforeSendHook BoundAddress ByStatus CookieOptions EventStream Html HtmlValue HttpErrorOptions InputIssue
         Inputs ListenAddress Logger Middleware MiddlewareObject Outcome RequestHeaders
         ResponseHeaders SendEventsOptions SendFileOptions ServerEvent ServerEventSource
         StandardSchema StateGuard StateKey`,
@@ -16,7 +16,7 @@ const PUBLIC: Record<string, { values?: string; types?: string; members?: Record
       HttpError: 'headers name status',
       ValidationError: 'errors headers name status',
       ResponseHeaders: '[Symbol.iterator] append delete get has set',
-      Request: `allowedMethods body bytes claims cookie decodeBody form getState headers host ip json method
+      Request: `allowedMethods body bytes claims cookie cookies decodeBody form getState headers host ip json method
         param params path query removeState route scheme searchParams setState signal stream text
         tryGetState uri ~inputs`,
       Response: `addHeader beforeSend body end finishBytes finishHtml finishJson finishText headers redirect
@@ -53,16 +53,17 @@ const PUBLIC: Record<string, { values?: string; types?: string; members?: Record
   'feather-http/compiled': {
     values: `AppContext asArray asError asObject callToJson contentTypeIs env escapeString fits holds hostIs isDate
         isDateTime isEmail isLonger isPresent isShorter isUri isUuid misfit otherKeys own readBody
-        readParams readQuery requestFor responseFor Union restOf segmentEnd sending serve splitSegment startApp toBytes withInputs
+        readCookies readHeaders readParams readQuery requestFor responseFor responsesFor Union restOf segmentEnd
+        sending sendResult serve splitSegment startApp toBytes withInputs
         writeBoolean writeDate writeNull writeNumber writeOneOf writeString writeUnion writeUnknown`,
     types: 'App Check Fields Flow JsonWriter Key Opaque Program Route Scope ServerOptions TopLevel Writes',
     members: {
       AppContext: 'getState jwt log onClose onShutdown removeState setJwt setState stopSignal tryGetState',
       Flow: 'accept admit app enter finish isFirstFor probing req stops',
-      JsonWriter: `anyOf boolean close closeList date fieldsOf has item key lacks misfit null number oneOf open
+      JsonWriter: `anyOf bigint boolean close closeList date fieldsOf has item key lacks misfit null number oneOf open
         openList plain string unknown`,
       Union: '',
-      Check: `absent anyOf done boolean date enterArray enterObject fail fieldsOf file isBlank isNull isPast leave null
+      Check: `absent anyOf done bigint boolean date enterArray enterObject fail fieldsOf file isBlank isNull isPast leave null
         number oneOf string tagOf union`,
     },
   },

@@ -88,6 +88,7 @@ export function analyse(
     Request: runtimeType(CORE, 'Request'),
     Response: runtimeType(CORE, 'Response'),
     AppContext: runtimeType(CORE, 'AppContext'),
+    Html: runtimeType(CORE, 'Html'),
   };
   const resolveFunction: FunctionResolver = (node, expected, faults) => {
     const reference = readReference(node, faults);

@@ -5,6 +5,8 @@ import { sourceOf } from './positions.js';
 export interface Tag {
   readonly name: string;
   readonly argument: string;
+  /** The argument with the lines that follow it. */
+  readonly text: string;
   readonly at: Position;
   /** It follows a member on its line, so its author meant that one, while TypeScript gives it to the next. */
   readonly isTrailing: boolean;
@@ -38,9 +40,10 @@ export function docCommentOf(node: ts.Node): DocComment {
     const endsLine = /^[ \t]*\r?\n/.test(text.slice(range.end, range.end + 80));
     const isTrailing = sameLine.includes(range) && endsLine && !'{[(<=:|'.includes(text[start - 1] as string);
     const found = [...body.matchAll(TAG)];
-    for (const { 1: name = '', 2: argument = '', index } of found) {
+    for (const [place, { 1: name = '', 2: argument = '', index }] of found.entries()) {
+      const lines = body.slice(index + name.length + 1, found[place + 1]?.index).replace(/\r?\n\s*\*?/g, '\n');
       const at = { source: sourceOf(file), start: bodyStart + index, end: bodyStart + index + name.length + 1 };
-      tags.push({ name, argument: argument.trim(), at, isTrailing });
+      tags.push({ name, argument: argument.trim(), text: lines.trim(), at, isTrailing });
     }
     const lines = body.slice(0, found[0]?.index).split(/\r?\n/);
     const prose = lines.map((line) => line.replace(/^\s*\*? ?/, '').trimEnd()).join('\n');

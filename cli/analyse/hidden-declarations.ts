@@ -48,7 +48,7 @@ export function hiddenDeclaration(
   seen: Signature,
   checker: ts.TypeChecker,
 ): string | undefined {
-  const visible = [...Object.keys(seen.inputs), ...(seen.sends === undefined ? [] : ['response'])];
+  const visible = [...Object.keys(seen.inputs), ...(seen.replies.length === 0 ? [] : ['response'])];
   const visited = new Set<ts.Node>();
 
   const search = (node: ts.Node | undefined, mustBeCalled: boolean): string[] => {

@@ -10,7 +10,8 @@ import { peersIn } from './peers.js';
 import { isThirdParty, positionOf } from './positions.js';
 import type { Reading } from './reading.js';
 import { unusable } from './scalar-types.js';
-import { CLAIM_TAGS, readDefault, readProvision } from './tags.js';
+import { readDefault, readExamples } from './tag-values.js';
+import { CLAIM_TAGS, readProvision } from './tags.js';
 import type { Hint, Hints } from './type-hints.js';
 import { declarationsOf, isBehaviour, isMadeOptional, mappingOf } from './type-members.js';
 import { declarationKey } from './type-order.js';
@@ -149,6 +150,10 @@ export class ObjectReader {
         description: comments.find(({ description }) => description !== undefined)?.description,
         deprecated: tags.some(({ name }) => name === 'deprecated'),
         claimTag,
+        examples: readExamples([...tags, ...aliasTags], type),
+        // A package's tag never stopped its property from coming in.
+        isReadOnly:
+          (first !== undefined && !isThirdParty(first) && tags.some(({ name }) => name === 'readOnly')) || undefined,
         peers: peersIn(tags),
         provision: readProvision(tags, faults),
         ...(defaultTag && readDefault(defaultTag, this.#types.unfolded(type), faults)),

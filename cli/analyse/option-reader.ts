@@ -147,7 +147,8 @@ export class OptionReader {
     );
     if (list !== undefined && !isEmpty(node)) return this.#list(node, [node], list, name);
     const unwritable = ({ kind, ...rest }: TypeModel): boolean =>
-      ['unusable', 'date', 'file', 'toJSON'].includes(kind) || ('behaviour' in rest && rest.behaviour !== undefined);
+      ['unusable', 'bigint', 'date', 'file', 'toJSON'].includes(kind) ||
+      ('behaviour' in rest && rest.behaviour !== undefined);
     if (choices.every(unwritable)) {
       const remedy = 'Take plain data or a function here, or call the factory in a module and name the result.';
       return this.#fault(node, `${name} has a type that cannot be written in YAML`, { remedy });

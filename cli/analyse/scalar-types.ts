@@ -14,7 +14,7 @@ export function unusable(reason: string): TypeModel {
 }
 
 /** The name of a type that the language or Node declares, as against a user's own `File`. */
-function platformName(type: ts.Type): string | undefined {
+export function platformName(type: ts.Type): string | undefined {
   const isPlatform = type.symbol?.declarations?.some((declaration) =>
     /\/lib\.[\w.]+\.d\.ts$|\/@types\/node\//.test(declaration.getSourceFile().fileName),
   );
@@ -40,6 +40,7 @@ export function readScalar(type: ts.Type, checker: ts.TypeChecker): TypeModel | 
     return { kind: 'literal', value: type.value, nominal: (flags & TypeFlags.EnumLiteral) !== 0 };
   }
   if (flags & TypeFlags.String) return { kind: 'string', rules: {} };
+  if (flags & TypeFlags.BigInt) return { kind: 'bigint', rules: {} };
   if (flags & TypeFlags.Number) return { kind: 'number', rules: {} };
   if (flags & (TypeFlags.TemplateLiteral | TypeFlags.StringMapping)) {
     const { source, isWhole } = patternOf(type);

@@ -1,19 +1,17 @@
 import { ts } from 'ts-morph';
 import type { Fault } from '../diagnostics/codes.js';
 import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
-import { suggest } from '../diagnostics/suggest.js';
-import { INPUT_KINDS, type InputKind, type Role, type Signature } from '../model/app.js';
-import type { TypeModel } from '../model/types.js';
-import { alternativesOf } from '../types/parts.js';
-import { unionOrOnly } from '../types/unions.js';
-import { mayBeUndefined, membersOf } from './nullability.js';
-import { isThirdParty, positionOf } from './positions.js';
+import type { Role, Signature } from '../model/app.js';
+import { InputReader } from './inputs.js';
+import { membersOf } from './nullability.js';
+import { isThirdParty } from './positions.js';
+import { ReplyReader } from './replies.js';
 import type { TypeReader } from './type-reader.js';
 
 const { TypeFlags } = ts;
 
-export type RuntimeTypes = Record<'Request' | 'Response' | 'AppContext', ts.Type>;
-type Argument = keyof RuntimeTypes | 'error' | 'WebSocket';
+export type RuntimeTypes = Record<'Request' | 'Response' | 'AppContext' | 'Html', ts.Type>;
+type Argument = Exclude<keyof RuntimeTypes, 'Html'> | 'error' | 'WebSocket';
 
 const CHAIN: readonly Argument[] = ['Request', 'Response', 'AppContext'];
 const ARGUMENTS: Record<Role, readonly Argument[]> = {
@@ -27,7 +25,7 @@ const ARGUMENTS: Record<Role, readonly Argument[]> = {
 
 export const EXPECTED: Record<Role, string> = {
   use: '(req: Request, res: Response, ctx: AppContext) => Outcome',
-  handler: '(req: Request, res: Response, ctx: AppContext) => Outcome | void',
+  handler: '(req: Request, res: Response, ctx: AppContext) => Outcome, or a value to send',
   socket: '(req: Request, socket: WebSocket, ctx: AppContext) => void',
   onError: '(error: unknown, req: Request, res: Response, ctx: AppContext) => Outcome',
   setup: '(ctx: AppContext) => void',
@@ -47,25 +45,18 @@ export interface Parameter {
   readonly isRequired: boolean;
 }
 
-/** Only a body can be an array, so elsewhere `object` is just the fields. */
-function asFields(type: TypeModel): TypeModel {
-  const choices = alternativesOf(type);
-  const fields = choices.filter(({ kind, isRewritten }) => !(kind === 'array' && isRewritten));
-  return fields.length > 0 && fields.length < choices.length ? unionOrOnly(fields) : type;
-}
-
 /** Judges functions against what their role in routes.yaml calls them with, and reads what they declare. */
 export class SignatureReader {
   readonly #checker: ts.TypeChecker;
   readonly #runtime: RuntimeTypes;
-  readonly #types: TypeReader;
-  readonly #diagnostics: Diagnostics;
+  readonly #inputs: InputReader;
+  readonly #replies: ReplyReader;
 
   constructor(checker: ts.TypeChecker, runtime: RuntimeTypes, types: TypeReader, diagnostics: Diagnostics) {
     this.#checker = checker;
     this.#runtime = runtime;
-    this.#types = types;
-    this.#diagnostics = diagnostics;
+    this.#inputs = new InputReader(checker, runtime.Request, types, diagnostics);
+    this.#replies = new ReplyReader(checker, runtime.Html, types, diagnostics);
   }
 
   /** The parameters, with a rest parameter spread over as many places as any role has. */
@@ -113,18 +104,32 @@ export class SignatureReader {
     const misfit = this.#checkParameters(parameters, role) ?? this.#checkResult(result.type, result.isAsync, role);
     if (misfit !== undefined) return misfit;
 
-    const inputs = this.#readInputs(parameters[given.indexOf('Request')], at);
+    const request = parameters[given.indexOf('Request')];
+    const inputs = request === undefined ? {} : this.#inputs.read(request.type, request.written, at);
     if (Object.keys(inputs).length > 0 && !['use', 'handler', 'socket'].includes(role)) {
       const remedy = 'Only a handler or a middleware can declare inputs. Use a plain Request here.';
       return { fault: 'badDeclaration', problem: 'declares inputs, which are not read for it', remedy };
     }
+    const response = parameters[given.indexOf('Response')];
+    const sent = this.#sentBy(response);
+    const replies = sent === undefined ? [] : this.#replies.declared(sent, response?.written, at);
+    const returnsValue = role === 'handler' && this.#replies.valuesOf(result.type).length > 0;
+    if (returnsValue && sent !== undefined && replies.length > 0) {
+      const stray = this.#replies.jsonValuesOf(result.type).find((value) => !this.#replies.fits(value, sent));
+      const remedy = 'Make the two agree, or leave the type out of Response.';
+      const problem = stray && `returns ${this.#checker.typeToString(stray)}, which its Response<...> does not declare`;
+      if (problem !== undefined) return { fault: 'wrongSignature', problem, remedy };
+    }
+    const written = signature.declaration?.type as ts.TypeNode | undefined;
     return {
       at,
       arity: Math.min(parameters.length, given.length),
       isAsync: result.isAsync && role !== 'predicate',
       isOptional,
       inputs,
-      sends: this.#readSends(parameters[given.indexOf('Response')]),
+      replies,
+      // Where both are declared, the `Response` says what goes out: an inferred return type may be a whole row.
+      returns: returnsValue ? this.#replies.returned(result.type, written, replies.length === 0) : undefined,
       wantsError:
         role === 'onError' &&
         parameters[0] !== undefined &&
@@ -199,80 +204,16 @@ export class SignatureReader {
       }
       return membersOf(type).every(({ flags }) => flags & TypeFlags.BooleanLike) ? undefined : wrong(type);
     }
-    const others = membersOf(type).filter((member) => member.getProperty('~outcome') === undefined);
-    const isNothing = (member: ts.Type): boolean =>
-      mayBeUndefined(member) || member.getProperty('~sends') !== undefined;
-    if (others.some((member) => !isNothing(member))) {
-      return wrong(
-        type,
-        role === 'handler' ? 'To send a value, return res.finishJson(value) or res.finishText(text).' : undefined,
-      );
+    if (role === 'handler') return undefined;
+    if (this.#replies.valuesOf(type).length > 0) {
+      return wrong(type, 'Only a handler can return a value. Here, return res.finishJson(value) or next().');
     }
-    return others.length > 0 && role !== 'handler'
-      ? { fault: 'mayReturnNothing', problem: 'may return no outcome' }
-      : undefined;
+    const isOutcome = membersOf(type).every((member) => member.getProperty('~outcome') !== undefined);
+    return isOutcome ? undefined : { fault: 'mayReturnNothing', problem: 'may return no outcome' };
   }
 
-  #marked(parameter: Parameter | undefined, marker: string): ts.Type | undefined {
-    const symbol = parameter && this.#checker.getNonNullableType(parameter.type).getProperty(marker);
+  #sentBy(parameter: Parameter | undefined): ts.Type | undefined {
+    const symbol = parameter && this.#checker.getNonNullableType(parameter.type).getProperty('~sends');
     return symbol && this.#checker.getTypeOfSymbol(symbol);
-  }
-
-  #readSends(parameter: Parameter | undefined): TypeModel | undefined {
-    const type = this.#marked(parameter, '~sends');
-    if (
-      type === undefined ||
-      type.flags & (TypeFlags.Unknown | TypeFlags.Void | TypeFlags.Undefined | TypeFlags.Never)
-    ) {
-      return undefined;
-    }
-    // JSON has no undefined, so it goes out as null.
-    const sent = mayBeUndefined(type) ? this.#checker.getNullableType(type, TypeFlags.Null) : type;
-    return this.#types.readArgument(sent, parameter?.written);
-  }
-
-  #isRuntimeMember({ parent }: ts.Node): boolean {
-    return this.#runtime.Request.symbol.declarations?.some((declaration) => declaration === parent) === true;
-  }
-
-  /** An input that is declared as a property, as in `interface Authed extends Request { claims: Claims }`. */
-  #overriding(request: ts.Type, kind: InputKind): ts.Symbol | undefined {
-    const symbol = request.getProperty(kind);
-    if (!symbol?.declarations?.some((declaration) => !this.#isRuntimeMember(declaration))) return undefined;
-    return this.#checker.getTypeOfSymbol(symbol).flags & (TypeFlags.Any | TypeFlags.Unknown) ? undefined : symbol;
-  }
-
-  #readInputs(parameter: Parameter | undefined, at: Position): Signature['inputs'] {
-    const declared = this.#marked(parameter, '~inputs');
-    const inputs: Signature['inputs'] = {};
-    if (declared === undefined) return inputs;
-    if (declared.flags & (TypeFlags.Any | TypeFlags.Union | TypeFlags.TypeParameter)) {
-      const message = `Request<${this.#checker.typeToString(declared)}> does not say for certain what to check`;
-      this.#diagnostics.report('badDeclaration', parameter?.written ? positionOf(parameter.written) : at, message);
-      return inputs;
-    }
-    const request = this.#checker.getNonNullableType((parameter as Parameter).type);
-    const overriding = INPUT_KINDS.flatMap((kind) => this.#overriding(request, kind) ?? []);
-    const given = declared.getProperties().filter(({ name }) => !overriding.some((symbol) => symbol.name === name));
-    for (const symbol of [...given, ...overriding]) {
-      const declaration = symbol.declarations?.find((node) => !this.#isRuntimeMember(node)) ?? symbol.declarations?.[0];
-      const place =
-        declaration === undefined || declaration.getSourceFile().isDeclarationFile ? at : positionOf(declaration);
-      const type = this.#checker.getTypeOfSymbol(symbol);
-      const optional = (symbol.flags & ts.SymbolFlags.Optional) !== 0 || mayBeUndefined(type);
-      if (!INPUT_KINDS.includes(symbol.name as InputKind)) {
-        const remedy = suggest(symbol.name, INPUT_KINDS, 'inputs');
-        this.#diagnostics.report('badDeclaration', place, `a request has no input "${symbol.name}"`, { remedy });
-      } else if (!(optional && type.flags & TypeFlags.Unknown && declaration?.getSourceFile().isDeclarationFile)) {
-        // What is left out above is the default of a plain Request.
-        const read = this.#types.readArgument(type, parameter?.written, symbol, overriding.includes(symbol));
-        inputs[symbol.name as InputKind] = {
-          type: symbol.name === 'body' ? read : asFields(read),
-          optional,
-          at: place,
-        };
-      }
-    }
-    return inputs;
   }
 }

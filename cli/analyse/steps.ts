@@ -106,7 +106,11 @@ export class StepReader {
             const made = this.#readers.signatures.resultOf(signature).type;
             // A setup function may well return something callable without being a factory.
             const mayBeFactory = role !== 'setup' || reference.options !== undefined;
-            return mayBeFactory && (made.getCallSignatures().length > 0 || made.getProperty('handle') !== undefined);
+            // A value that a handler returns may have a `handle` too, such as a user's.
+            const handle = made.getProperty('handle');
+            const method =
+              handle && this.#readers.checker.getNonNullableType(this.#readers.checker.getTypeOfSymbol(handle));
+            return mayBeFactory && [made, method].some((callable) => callable?.getCallSignatures().length);
           });
     const signature =
       makers.find(({ parameters }) => parameters.length > 0 === (reference.options !== undefined)) ?? makers[0];

@@ -4,22 +4,33 @@ import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { didYouMean, nearest, suggest } from '../diagnostics/suggest.js';
 import { compileExpression } from '../model/pattern.js';
 import { OPTION_FORMATS, PROVISIONS, type Provision, type Rules, type TypeModel } from '../model/types.js';
-import { ruleFault } from '../types/constraints.js';
 import { describeType } from '../types/describe.js';
 import { mergeRules } from '../types/merge-rules.js';
-import { alternativesOf, indexFor, resolved } from '../types/parts.js';
+import { alternativesOf, resolved } from '../types/parts.js';
 import type { Tag } from './doc-comment.js';
 import { sourceOf } from './positions.js';
 
-type Target = 'string' | 'number' | 'array';
+type Target = 'string' | 'number' | 'bigint' | 'array';
 type Change = Partial<Record<Target, Rules>>;
 
 const COUNTS = { minLength: 'string', maxLength: 'string', minItems: 'array', maxItems: 'array' } as const;
 export const CLAIM_TAGS = ['required', 'exp'];
-const KNOWN = [...Object.keys(COUNTS), 'pattern', 'format', 'minimum', 'maximum', 'integer', 'default', ...CLAIM_TAGS];
+/** These are about a property rather than its type. */
+const PROPERTY_TAGS = ['default', 'readOnly'];
+const KNOWN = [
+  ...Object.keys(COUNTS),
+  'pattern',
+  'format',
+  'minimum',
+  'maximum',
+  'integer',
+  'separator',
+  ...PROPERTY_TAGS,
+  ...CLAIM_TAGS,
+];
 // Constraints in other tools. Passing over one would leave its author believing that it is checked.
 const FOREIGN =
-  /^(min|max|length|int|email|uuid|url|regexp?|enum|const|readOnly|writeOnly|positive|nullable|exclusiveM(in|ax)imum|multipleOf|uniqueItems|m(in|ax)Properties|m(in|ax)(Date|Value)|is[A-Z]\w+)$/;
+  /^(min|max|length|int|email|uuid|url|regexp?|enum|const|writeOnly|positive|nullable|exclusiveM(in|ax)imum|multipleOf|uniqueItems|m(in|ax)Properties|m(in|ax)(Date|Value)|is[A-Z]\w+)$/;
 const ORDINARY_JSDOC =
   /^(example|exports?|extends|see|since|type|param|returns?|requires|readonly|defaultValue|internal|peer|provide)$/;
 
@@ -34,10 +45,17 @@ function readTag({ name, argument }: Tag): Change | string {
     case 'minimum':
     case 'maximum':
       return word !== '' && Number.isFinite(Number(word))
-        ? { number: { [name]: Number(word) } }
+        ? {
+            number: { [name]: Number(word) },
+            ...(Number.isSafeInteger(Number(word)) && { bigint: { [name]: Number(word) } }),
+          }
         : `@${name} needs a number`;
     case 'integer':
       return { number: { integer: true } };
+    case 'separator':
+      return /^([,|;]|space)$/.test(word)
+        ? { array: { separator: word === 'space' ? ' ' : word } }
+        : '@separator needs one of , | ; or "space"';
     case 'exp':
       return { number: { exp: true } };
     case 'required':
@@ -140,7 +158,7 @@ export function applyTags(type: TypeModel, tags: readonly Tag[], diagnostics: Di
       reportUnknown(tag, diagnostics);
     } else if (tag.isTrailing) {
       fault(`@${tag.name} stands after a property`, 'Put the comment above the property that it is for.');
-    } else if (tag.name !== 'default') {
+    } else if (!PROPERTY_TAGS.includes(tag.name)) {
       const change = readTag(tag);
       if (typeof change === 'string') {
         fault(change, tag.name === 'format' ? suggest(tag.argument, Object.keys(FORMATS), 'formats') : undefined);
@@ -153,7 +171,9 @@ export function applyTags(type: TypeModel, tags: readonly Tag[], diagnostics: Di
           resolved(result).kind === 'array'
             ? 'To constrain the items, put the tag on a type alias for them.'
             : undefined;
-        const targets = Object.keys(change).map((target) => `${target}s`);
+        const targets = Object.keys(change)
+          .filter((target) => target !== 'bigint')
+          .map((target) => `${target}s`);
         fault(
           `@${tag.name} is for ${targets.join(' and ')}, but this is ${describeType(result)}`,
           onItems ?? 'Move or remove the tag.',
@@ -168,70 +188,6 @@ export function applyTags(type: TypeModel, tags: readonly Tag[], diagnostics: Di
     }
   }
   return result;
-}
-
-function fits(value: unknown, type: TypeModel): boolean {
-  const target = resolved(type);
-  switch (target.kind) {
-    case 'unknown':
-      return true;
-    case 'null':
-      return value === null;
-    case 'boolean':
-      return typeof value === 'boolean';
-    case 'literal':
-      return value === target.value;
-    case 'date':
-      return typeof value === 'string' && FORMATS['date-time'].test(value);
-    case 'string':
-    case 'number':
-      return typeof value === target.kind && ruleFault(value as string | number, target.rules) === undefined;
-    case 'union':
-      return target.members.some((member) => fits(value, member));
-    case 'array':
-      return Array.isArray(value) && !ruleFault(value, target.rules) && value.every((item) => fits(item, target.item));
-    case 'tuple':
-      return (
-        Array.isArray(value) &&
-        value.length >= target.required &&
-        value.every((item, index) => fits(item, target.items[index] ?? target.rest ?? { kind: 'file' }))
-      );
-    case 'object': {
-      if (typeof value !== 'object' || value === null || Array.isArray(value)) return false;
-      const fields = new Map(Object.entries(value));
-      const typeOf = (key: string): TypeModel | undefined =>
-        target.properties.find(({ name }) => name === key)?.type ?? indexFor(target, key)?.value;
-      return (
-        target.properties.every(
-          (property) => property.optional || 'defaultValue' in property || fields.has(property.name),
-        ) && [...fields].every(([key, field]) => key !== '__proto__' && fits(field, typeOf(key) ?? { kind: 'file' }))
-      );
-    }
-    case 'ref':
-    case 'file':
-    case 'toJSON':
-    case 'function':
-    case 'unusable':
-      return false;
-  }
-}
-
-/** The value of `@default`: JSON, or text with single quotes or none. */
-export function readDefault(
-  tag: Tag,
-  type: TypeModel,
-  diagnostics: Diagnostics,
-): { defaultValue: unknown } | undefined {
-  const readings: unknown[] = tag.argument === '' ? [] : [tag.argument.replace(/^'(.*)'$/, '$1')];
-  try {
-    readings.unshift(JSON.parse(tag.argument));
-  } catch {
-    // Then it can only be text.
-  }
-  const index = readings.findIndex((reading) => fits(reading, type));
-  if (index !== -1) return { defaultValue: readings[index] };
-  const remedy = `Give ${describeType(type)} that meets the property's other tags, as JSON.`;
-  return diagnostics.report('badTag', tag.at, 'the default does not fit the type of its property', { remedy });
 }
 
 /** What a property's `@provide` asks the compiler for. */

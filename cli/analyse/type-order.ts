@@ -6,7 +6,7 @@ import { partsOf } from '../types/parts.js';
 import { unusable } from './scalar-types.js';
 
 /** The order of a union's members. Text comes last, so that query text is first tried as something narrower. */
-const KIND_ORDER = 'literal boolean number date file tuple array ref object string null'.split(' ');
+const KIND_ORDER = 'literal boolean number bigint date file tuple array ref object string null'.split(' ');
 const MAX_KEY_DEPTH = 3;
 
 /** Where it is declared, for a mapped type may list its properties in the order of a union. */
@@ -51,7 +51,8 @@ export function unionOf(members: readonly TypeModel[]): TypeModel {
   const flat = members.flatMap((member) => (member.kind === 'union' ? member.members : [member]));
   const anything = flat.find(({ kind }) => kind === 'unknown');
   if (anything !== undefined) return anything;
-  const isScalar = ({ kind }: TypeModel): boolean => ['string', 'number', 'literal', 'boolean', 'null'].includes(kind);
+  const isScalar = ({ kind }: TypeModel): boolean =>
+    ['string', 'number', 'bigint', 'literal', 'boolean', 'null'].includes(kind);
   const byKey = new Map(flat.map((member) => [isScalar(member) && !member.gap ? orderKey(member) : member, member]));
   const [only, ...others] = sortedBy(byKey.values(), orderKey);
   if (only === undefined) return unusable('JSON cannot carry (undefined)');

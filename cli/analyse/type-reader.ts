@@ -10,18 +10,25 @@ import { ObjectReader } from './object-reader.js';
 import { isThirdParty, positionOf } from './positions.js';
 import type { Reading } from './reading.js';
 import { readScalar, unusable } from './scalar-types.js';
+import { readExamples } from './tag-values.js';
 import { applyTags, reportStrayTags } from './tags.js';
 import { type Hint, Hints } from './type-hints.js';
 import { dataPropertyOf, isList, unresolvedBase } from './type-members.js';
 import { nameOf, placeOf, withWrittenArguments } from './type-names.js';
 import { inSourceOrder, unionOf } from './type-order.js';
-import { hasTags, isSpeltOut, type Written, writtenAs } from './written-types.js';
+import { hasTags, isSpeltOut, partsOf, type Written, writtenAs } from './written-types.js';
 
 const { TypeFlags } = ts;
 const MAX_DEPTH = 100;
 /** A larger type is read once and referred to, or one that holds another twice at each level would double at each. */
 const MAX_INLINE_SIZE = 32;
 const UNKNOWN: TypeModel = { kind: 'unknown' };
+/** By the property that marks each. */
+const WHOLE_ONLY: Record<string, string> = {
+  '~standard': 'is a schema, which can stand only for a whole input',
+  '~bodies': 'is a ByStatus, which can stand only for a whole Response<...>',
+  '~events': 'is an EventStream, which can stand only for a whole Response<...> or one status of it',
+};
 /** TypeScript's `object`, which arrays are too. */
 const ANY_OBJECT: TypeModel = {
   kind: 'union',
@@ -57,6 +64,7 @@ export class TypeReader {
   #followed = 0;
   #depth = 0;
   #overflowed = false;
+  #takesAny = false;
 
   constructor(checker: ts.TypeChecker, diagnostics: Diagnostics) {
     this.#checker = checker;
@@ -93,6 +101,46 @@ export class TypeReader {
       return read?.type ?? this.#read(type, undefined);
     }
     return this.#read(type, argument && this.#hints.standsFor(argument, type) ? argument : undefined);
+  }
+
+  /** Reads a type that stands somewhere within what is written, as `User` does in `Promise<User>`. */
+  readWithin(type: ts.Type, outer: ts.TypeNode | undefined): TypeModel {
+    const { end } = this.#hints.follow(writtenAs(outer));
+    const isItself = end !== undefined && this.#hints.standsFor(end, type);
+    return this.#read(type, isItself ? writtenAs(outer) : this.#hints.findWithin(end, type));
+  }
+
+  /** Reads some of the members of a union. */
+  readMembers(members: readonly ts.Type[], outer: ts.TypeNode | undefined): TypeModel[] {
+    const isBoolean = ({ flags }: ts.Type): boolean => (flags & TypeFlags.BooleanLiteral) !== 0;
+    const hasBoth = members.filter(isBoolean).length === 2;
+    const others = inSourceOrder(
+      members.filter((member) => !(hasBoth && isBoolean(member))),
+      this.#checker,
+    );
+    return [
+      ...others.map((member) => this.readWithin(member, outer)),
+      ...(hasBoth ? [{ kind: 'boolean' } as const] : []),
+    ];
+  }
+
+  /** Reads what a schema takes. It does the checking, so an `any` there is no hole. */
+  readLeniently(type: ts.Type): TypeModel {
+    this.#takesAny = true;
+    const model = this.#read(type, undefined);
+    this.#takesAny = false;
+    return model;
+  }
+
+  /** Where one property of what `Request<T>` is given is written, past any aliases and a `| undefined`. */
+  writtenFor(generic: ts.TypeNode | undefined, property: ts.Symbol): ts.TypeNode | undefined {
+    const scope = this.#hints.scopeWithin(this.#hints.argumentOf(writtenAs(generic)));
+    const { end } = this.#hints.follow(
+      writtenAs((property.declarations?.[0] as ts.PropertySignature | undefined)?.type, scope),
+    );
+    if (end === undefined || !ts.isUnionTypeNode(end.node)) return end?.node;
+    const [only, another] = partsOf(end).filter(({ node }) => node.kind !== ts.SyntaxKind.UndefinedKeyword);
+    return another === undefined ? this.#hints.follow(only).end?.node : undefined;
   }
 
   #readFor(type: ts.Type, written: Written | undefined, owner = this.#owner): TypeModel {
@@ -156,6 +204,7 @@ export class TypeReader {
   #readShape(type: ts.Type, hint: Hint): TypeModel {
     const { end } = hint;
     if (type === this.#checker.getAnyType()) {
+      if (this.#takesAny) return UNKNOWN;
       // A user cannot edit a package's `any`.
       const source = end?.node.kind === ts.SyntaxKind.AnyKeyword ? end.node : this.#owner;
       if (source !== undefined && isThirdParty(source)) return { kind: 'unknown', isPackageAny: true };
@@ -199,8 +248,10 @@ export class TypeReader {
     const [first, ...others] = bases.map((base) => this.#read(base, this.#hints.findWithin(end, base)));
     if (first === undefined || first.kind === 'unusable') return first;
     const model = others.reduce((both, other) => this.#both(both, other) ?? both, first);
-    const isPrimitive = model.kind === 'string' || model.kind === 'number' || model.kind === 'literal';
-    const branded = isPrimitive ? { ...model, nominal: true, isRewritten: model.kind === 'literal' } : model;
+    const isPrimitive = ['string', 'number', 'bigint', 'literal'].includes(model.kind);
+    const branded = isPrimitive
+      ? ({ ...model, nominal: true, isRewritten: model.kind === 'literal' } as TypeModel)
+      : model;
     // A primitive can have no property but its own, so any other is a brand.
     const isBrand = (name: string): boolean =>
       isPrimitive && !checker.getApparentType(bases[0] as ts.Type).getProperty(name);
@@ -251,6 +302,7 @@ export class TypeReader {
     definition.type = readBody();
     this.#unfinished.delete(definition);
     this.#open.delete(definition);
+    if (named) definition.examples = readExamples(docCommentOf(named.declaration).tags, definition.type);
     const { type: body } = definition;
     const hasProperties = body.kind === 'object' && body.properties.length > 0;
     const isNamed = own !== undefined && ['union', 'array', 'tuple', 'object'].includes(body.kind);
@@ -264,6 +316,8 @@ export class TypeReader {
     const checker = this.#checker;
     if (type.isUnion() && !isNever(type, checker)) return this.#readUnion(type, hint);
     if (type.flags & TypeFlags.NonPrimitive) return ANY_OBJECT;
+    const marker = Object.keys(WHOLE_ONLY).find((name) => type.getProperty(name) !== undefined);
+    if (marker !== undefined) return unusable(WHOLE_ONLY[marker] as string);
     if (isList(type, checker)) return this.#lists.read(type, hint);
     if (isNever(type, checker)) return withGap({ kind: 'object', properties: [], indexes: [] }, 'no value can fit');
     if (type.getCallSignatures().length > 0 || type.getConstructSignatures().length > 0) {

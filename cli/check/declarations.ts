@@ -6,21 +6,19 @@ import {
   INPUT_KINDS,
   type Input,
   type InputKind,
+  repliesOf,
   type Signature,
   type Step,
 } from '../model/app.js';
 import type { Route } from '../model/config.js';
 import { capturesOf, formatPattern } from '../model/pattern.js';
 import { OPTION_FORMATS, type TypeModel } from '../model/types.js';
-import { describeType } from '../types/describe.js';
+import { constraintsOf } from '../types/constraints.js';
 import { alternativesOf, contains, partsOf, propertiesOf, resolved } from '../types/parts.js';
+import { checkFields, nearestOwn } from './fields.js';
 import { TypeWarnings } from './type-warnings.js';
 
 type Use = InputKind | 'response';
-
-const TEXT_KINDS = ['string', 'number', 'boolean', 'literal', 'date', 'null', 'unknown'];
-// These are reported wherever they stand, so not again for being no text.
-const NEVER_TRAVEL = ['unusable', 'function', 'toJSON', 'file'];
 
 /** Completes "... has a type that", if this one part of a type cannot serve. */
 function objection(type: TypeModel, use: Use): string | undefined {
@@ -37,24 +35,19 @@ function objection(type: TypeModel, use: Use): string | undefined {
     : undefined;
 }
 
-/** A user can mend their own file, not a package's. */
-function nearestOwn(position: Position | undefined, outer: Position): Position {
-  return position === undefined || /[/\\]node_modules[/\\]/.test(position.source.path) ? outer : position;
-}
-
 function checkTravel(
   root: TypeModel,
   use: Use,
   rootAt: Position,
   seen: Set<TypeModel>,
-  warnings: TypeWarnings,
+  warnings: TypeWarnings | undefined,
   diagnostics: Diagnostics,
 ): void {
   const visit = (type: TypeModel, path: string, at: Position): void => {
     const reason = objection(type, use);
     const shown = path.length > 120 ? `${path.slice(0, 100)}...` : path;
     if (reason !== undefined) diagnostics.report('unusableType', at, `${shown} has a type that ${reason}`);
-    warnings.note(type.gap ? type : resolved(type), shown, at, use === 'response');
+    warnings?.note(type.gap ? type : resolved(type), shown, at, use === 'response');
     if (reason !== undefined || seen.has(type)) return;
     seen.add(type);
     for (const { key, type: part, property } of partsOf(type)) {
@@ -67,36 +60,29 @@ function checkTravel(
           { remedy },
         );
       }
+      if (property?.isReadOnly && use !== 'response' && !property.optional) {
+        const remedy = `Make it optional, or leave it out of this input with Omit<..., '${property.name}'>.`;
+        const message = `${path}${key} is @readOnly, so no request can give it, but its type says that it is there`;
+        diagnostics.report('badTag', nearestOwn(property.at, at), message, { remedy });
+      }
       visit(part, path + key, nearestOwn(property?.at, at));
     }
   };
   visit(root, use, rootAt);
 }
 
-function isText(type: TypeModel, mayRepeat: boolean): boolean {
-  return alternativesOf(type)
-    .map(resolved)
-    .every((choice) => {
-      if (choice.kind !== 'array' && choice.kind !== 'tuple') {
-        return [...TEXT_KINDS, ...NEVER_TRAVEL].includes(choice.kind);
-      }
-      return mayRepeat && partsOf(choice).every((item) => isText(item.type, false));
-    });
-}
-
-function checkFields(kind: InputKind, { type, at }: Input, diagnostics: Diagnostics): void {
-  for (const choice of alternativesOf(type).map(resolved)) {
-    if (choice.kind === 'object' && kind !== 'claims') {
-      for (const { key, type: field, property } of partsOf(choice)) {
-        if (isText(field, kind === 'query')) continue;
-        const message = `${kind}${key} has a type that ${kind === 'query' ? 'a query' : 'a path'} cannot carry as text`;
-        diagnostics.report('notText', nearestOwn(property?.at, at), message);
-      }
-    } else if (!['object', 'unknown', ...NEVER_TRAVEL].includes(choice.kind)) {
-      const remedy = `Declare an object with a property for each: ${kind}: { name: string }.`;
-      diagnostics.report('badDeclaration', at, `${kind} must be an object, not ${describeType(choice)}`, { remedy });
-    }
-  }
+/** The schema alone judges its input, so a constraint in a comment there would not hold. */
+function checkSchemaInput({ type, at }: Input, diagnostics: Diagnostics): void {
+  const isTagged = (part: TypeModel): boolean => {
+    const { patterns = [], templates = {}, ...others } = 'rules' in part && !part.isRewritten ? part.rules : {};
+    return (
+      constraintsOf({ ...others, patterns: patterns.filter((pattern) => !Object.hasOwn(templates, pattern)) }).length >
+      0
+    );
+  };
+  if (!contains(type, isTagged)) return;
+  const remedy = 'State the constraint in the schema itself.';
+  diagnostics.report('badTag', at, "a JSDoc constraint within this schema's type would not be checked", { remedy });
 }
 
 /** A multipart body is named fields, so no request could fit a file that stands under no name. */
@@ -148,15 +134,24 @@ export function checkDeclarations(model: AppModel, diagnostics: Diagnostics): vo
     [...steps.values()].flatMap(({ call, early }) => (early ? [call, early] : [call])),
   );
   const warnings = new TypeWarnings();
-  for (const { inputs, sends, at } of signatures) {
+  for (const signature of signatures) {
+    const { inputs, at } = signature;
     for (const kind of INPUT_KINDS) {
       const input = inputs[kind];
       if (input === undefined) continue;
-      checkTravel(input.type, kind, input.at, seen.get(kind) as Set<TypeModel>, warnings, diagnostics);
+      checkTravel(
+        input.type,
+        kind,
+        input.at,
+        seen.get(kind) as Set<TypeModel>,
+        input.schema ? undefined : warnings,
+        diagnostics,
+      );
+      if (input.schema) checkSchemaInput(input, diagnostics);
       if (kind === 'body') checkFiles(input, diagnostics);
       else checkFields(kind, input, diagnostics);
     }
-    if (sends !== undefined)
+    for (const sends of repliesOf(signature).flatMap(({ type }) => type ?? []))
       checkTravel(sends, 'response', at, seen.get('response') as Set<TypeModel>, warnings, diagnostics);
   }
 

@@ -1,5 +1,5 @@
 import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
-import { type AppModel, INPUT_KINDS } from '../model/app.js';
+import { type AppModel, INPUT_KINDS, repliesOf } from '../model/app.js';
 import type { PublishedType } from '../model/published.js';
 import type { Definition, TypeModel } from '../model/types.js';
 import { partsOf } from '../types/parts.js';
@@ -19,7 +19,7 @@ function usesIn(model: AppModel): Map<Definition, Position> {
   };
   for (const { call, reference } of model.steps.values()) {
     for (const kind of INPUT_KINDS) visit(call.inputs[kind]?.type, call.inputs[kind]?.at, reference.at);
-    visit(call.sends, call.at, reference.at);
+    for (const { type } of repliesOf(call)) visit(type, call.at, reference.at);
   }
   return uses;
 }

@@ -50,11 +50,29 @@ export function asksFor(value: Value | undefined, what: Provision): boolean {
   return value?.kind === 'object' && value.entries.some(([, entry]) => asksFor(entry, what));
 }
 
-export const INPUT_KINDS = ['claims', 'params', 'query', 'body'] as const;
+export const INPUT_KINDS = ['claims', 'params', 'query', 'headers', 'cookies', 'body'] as const;
 export type InputKind = (typeof INPUT_KINDS)[number];
 
+/** A Standard Schema: an export, or something within one. */
+export interface SchemaSource {
+  readonly source: Export;
+  readonly path: readonly string[];
+}
+
+/** One thing that a function may answer with. */
+export interface Reply {
+  /** None if it is for whichever success the function sets. */
+  readonly status: number | undefined;
+  /** `any` is a standard `Response`. */
+  readonly media: 'json' | 'events' | 'html' | 'bytes' | 'empty' | 'any';
+  /** Of the JSON, or of each event. */
+  readonly type: TypeModel | undefined;
+}
+
 export interface Input {
+  /** With a schema, the type that it takes. */
   readonly type: TypeModel;
+  readonly schema?: SchemaSource | undefined;
   readonly optional: boolean;
   readonly at: Position;
 }
@@ -68,9 +86,17 @@ export interface Signature {
   /** A method that its object may lack. */
   readonly isOptional: boolean;
   readonly inputs: Partial<Record<InputKind, Input>>;
-  readonly sends: TypeModel | undefined;
+  /** What its `Response<T>` declares: one reply with no status, or one for each status. */
+  readonly replies: readonly Reply[];
+  /** Set if it may return a value: what its return type adds to `replies`. */
+  readonly returns: readonly Reply[] | undefined;
   /** An `onError` that takes an `Error` rather than whatever was thrown. */
   readonly wantsError: boolean;
+}
+
+/** All that a function's types say that it may answer with. */
+export function repliesOf({ replies, returns = [] }: Signature): Reply[] {
+  return [...replies, ...returns];
 }
 
 /** What a function's doc comment and body tell of it, for the description of the API. */

@@ -24,6 +24,8 @@ export interface Rules {
   readonly integer?: boolean;
   readonly minItems?: number;
   readonly maxItems?: number;
+  /** `@separator`: what splits text into the items of a list. */
+  readonly separator?: string;
   /** `@exp`: seconds since 1970, in the future. */
   readonly exp?: boolean;
 }
@@ -42,7 +44,7 @@ export type TypeModel = Shape & {
 type Shape =
   | { readonly kind: 'unknown'; readonly isPackageAny?: boolean }
   | { readonly kind: 'null' | 'boolean' | 'date' | 'file' }
-  | { readonly kind: 'string' | 'number'; readonly rules: Rules; readonly nominal?: boolean }
+  | { readonly kind: 'string' | 'number' | 'bigint'; readonly rules: Rules; readonly nominal?: boolean }
   | { readonly kind: 'literal'; readonly value: Literal; readonly nominal?: boolean }
   | ListModel
   | { readonly kind: 'union'; readonly members: readonly TypeModel[] }
@@ -93,6 +95,10 @@ export interface Property {
   readonly deprecated: boolean;
   /** From `@default`, as JSON. */
   readonly defaultValue?: unknown;
+  /** From `@example`, as JSON. */
+  readonly examples?: readonly unknown[] | undefined;
+  /** From `@readOnly`: it goes out, and is dropped on the way in. */
+  readonly isReadOnly?: boolean | undefined;
   /** From `@peer`: the packages that must be installed for this option to be given. */
   readonly peers?: readonly string[];
   /** From `@provide`: what the compiler passes if this option is not given. */
@@ -111,6 +117,8 @@ export interface Definition {
   /** Where it is written, if it has no name. */
   place?: TypePlace | undefined;
   description: string | undefined;
+  /** From `@example`, as JSON. */
+  examples?: readonly unknown[] | undefined;
   type: TypeModel;
 }
 

@@ -87,6 +87,7 @@ export class OptionSchemaWriter {
         return [{}];
       case 'unusable':
         return [type.isAny ? {} : NOTHING];
+      case 'bigint':
       case 'date':
       case 'file':
       case 'toJSON':

@@ -17,6 +17,8 @@ function describeOne(type: TypeModel): string {
       return 'null';
     case 'number':
       return type.rules.integer ? 'an integer' : 'a number';
+    case 'bigint':
+      return 'a whole number';
     case 'date':
       return 'a date and time';
     case 'array':

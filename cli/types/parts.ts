@@ -57,6 +57,7 @@ export function partsOf(type: TypeModel): { key: string; type: TypeModel; proper
     case 'file':
     case 'string':
     case 'number':
+    case 'bigint':
     case 'literal':
     case 'function':
     case 'unusable':

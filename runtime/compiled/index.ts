@@ -17,8 +17,10 @@ export { type Check, isLonger, isShorter, type Key } from '../typed/check.js';
 export type { Opaque } from '../typed/declared.js';
 export { otherKeys, own } from '../typed/fields.js';
 export { isDate, isDateTime, isEmail, isUri, isUuid } from '../typed/formats.js';
-export { readBody, readParams, readQuery, requestFor, responseFor, sending, withInputs } from '../typed/inputs.js';
+export { readBody, readCookies, readHeaders, readParams, readQuery } from '../typed/inputs.js';
 export { isPresent, type JsonWriter, misfit, type Writes } from '../typed/json-writer.js';
+export { requestFor, withInputs } from '../typed/request.js';
+export { responseFor, responsesFor, sending, sendResult } from '../typed/response.js';
 export type { Fields } from '../typed/text.js';
 export {
   asArray,

@@ -48,14 +48,29 @@ export function findCookie(header: string | null, name: string): string | undefi
   for (const pair of header?.split(';') ?? []) {
     const equals = pair.indexOf('=');
     if (equals === -1 || pair.slice(0, equals).trim() !== name) continue;
-    const text = pair.slice(equals + 1).trim();
-    const value = /^".*"$/.test(text) ? text.slice(1, -1) : text;
-    try {
-      return decodeURIComponent(value);
-    } catch {
-      // Another program's cookie need not be percent-encoded.
-      return value;
-    }
+    return decodeCookie(pair.slice(equals + 1));
   }
   return undefined;
+}
+
+/** The first cookie of each name. */
+export function parseCookies(header: string | null): Map<string, string> {
+  const cookies = new Map<string, string>();
+  for (const pair of header?.split(';') ?? []) {
+    const equals = pair.indexOf('=');
+    const name = pair.slice(0, equals).trim();
+    if (equals !== -1 && !cookies.has(name)) cookies.set(name, decodeCookie(pair.slice(equals + 1)));
+  }
+  return cookies;
+}
+
+function decodeCookie(sent: string): string {
+  const text = sent.trim();
+  const value = /^".*"$/.test(text) ? text.slice(1, -1) : text;
+  try {
+    return decodeURIComponent(value);
+  } catch {
+    // Another program's cookie need not be percent-encoded.
+    return value;
+  }
 }

@@ -1,7 +1,7 @@
 /** One fault in a request's input. */
 export interface InputIssue {
   /** Which input has the fault. */
-  readonly in: 'params' | 'query' | 'body' | 'claims';
+  readonly in: 'params' | 'query' | 'headers' | 'cookies' | 'body' | 'claims';
   /** Where in that input, such as `items[0].name`. Empty for the input as a whole. */
   readonly path: string;
   /** What is wrong, such as `must be at least 1`. */

@@ -1,35 +1,30 @@
 import { BodyReader } from './body.js';
 import { findCookie } from './cookies.js';
-import { formatPath, HttpError, ValidationError } from './errors.js';
+import { HttpError, ValidationError } from './errors.js';
 import type { Exchange, Origin, Site } from './exchange.js';
 import { mediaTypeOf, type RequestHeaders } from './headers.js';
 import { decodeText, parseFields, parseJson } from './parse.js';
+import { inputIssuesOf, type StandardSchema, type Validated } from './schema.js';
 import { StateStore } from './state-store.js';
 import { queryOf, unescapeSegment } from './target.js';
 
-/** What a function may declare in `Request<...>`. The compiler extracts and validates it before the function runs. */
+/**
+ * What a function may declare in `Request<...>`. The compiler extracts and validates it before the function runs. Each
+ * is a type, or `typeof` an exported schema.
+ */
 export interface Inputs {
   /** The path's parameters, converted from text. */
   params?: unknown;
   /** The query string's fields, converted from text. */
   query?: unknown;
+  /** Headers by name, in any letter case, converted from text. */
+  headers?: unknown;
+  /** Cookies by name, converted from text. */
+  cookies?: unknown;
   /** A body of JSON, a form or multipart. */
   body?: unknown;
   /** The claims of a verified token. To declare them is to demand one. */
   claims?: unknown;
-}
-
-interface SchemaIssue {
-  readonly message: string;
-  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
-}
-
-type SchemaResult<T> = { readonly value: T; readonly issues?: undefined } | { readonly issues: readonly SchemaIssue[] };
-
-/** A schema of Zod, Valibot, ArkType or any other library that implements Standard Schema. */
-export interface StandardSchema<T> {
-  /** What the library provides for others to validate with. */
-  readonly '~standard': { readonly validate: (value: unknown) => SchemaResult<T> | Promise<SchemaResult<T>> };
 }
 
 /** An incoming request. Its state methods hold values for this request alone. */
@@ -43,19 +38,21 @@ export class Request<Declared extends Inputs = Inputs> extends StateStore {
   readonly uri: string;
   /** The path that routes are matched against: decoded once, except that `%2F` and `%25` stay escaped. */
   readonly path: string;
-  /** The headers, by name in any letter case. */
-  readonly headers: RequestHeaders;
+  /** The headers: any by `get(name)`, in any letter case, and the declared ones as properties. */
+  readonly headers: RequestHeaders & Validated<Declared['headers']>;
   /** The pattern of the matched route, such as `/users/:id`. Undefined until one has matched. */
   readonly route: string | undefined = undefined;
 
   /** The declared path parameters. */
-  readonly params = undefined as Declared['params'];
+  readonly params = undefined as Validated<Declared['params']>;
   /** The declared query. */
-  readonly query = undefined as Declared['query'];
+  readonly query = undefined as Validated<Declared['query']>;
+  /** The declared cookies. */
+  readonly cookies = undefined as Validated<Declared['cookies']>;
   /** The declared body. */
-  readonly body = undefined as Declared['body'];
+  readonly body = undefined as Validated<Declared['body']>;
   /** The declared claims of a verified token. */
-  readonly claims = undefined as Declared['claims'];
+  readonly claims = undefined as Validated<Declared['claims']>;
 
   /** @internal */
   readonly exchange: Exchange;
@@ -75,7 +72,7 @@ export class Request<Declared extends Inputs = Inputs> extends StateStore {
     this.method = exchange.method;
     this.uri = exchange.uri;
     this.path = '';
-    this.headers = exchange.headers;
+    this.headers = exchange.headers as this['headers'];
     this.exchange = exchange;
     this.maxBody = site.maxBody;
     this.#site = site;
@@ -147,13 +144,7 @@ export class Request<Declared extends Inputs = Inputs> extends StateStore {
     if (schema === undefined) return value;
     const result = await schema['~standard'].validate(value);
     if (result.issues === undefined) return result.value;
-    throw new ValidationError(
-      result.issues.map(({ path = [], message }) => ({
-        in: 'body',
-        path: formatPath(path.map((part) => (typeof part === 'object' ? part.key : part))),
-        message,
-      })),
-    );
+    throw new ValidationError(inputIssuesOf(result.issues, 'body'));
   }
 
   /** The fields of a URL-encoded form. Any other media type is a 415. */

@@ -9,6 +9,30 @@ type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
 type AsNumber<Text> = Text extends `${infer Value extends number}` ? Value : never;
 type ErrorStatus = AsNumber<`${4 | 5}${Digit}${Digit}`>;
 
+/**
+ * Gives each status its body, which is all that goes out with it. A status that is not listed is a type error.
+ *
+ * @example res: Response<ByStatus<{ 201: User; 204: void; 409: { existing: User } }>>
+ */
+export interface ByStatus<Bodies extends object> {
+  /** Tells the compiler what was declared; never set. */
+  readonly '~bodies': Bodies;
+  /** The statuses that may be set; never set. */
+  readonly '~statuses': keyof Bodies;
+}
+
+/** Any number, unless `T` lists its statuses. Unlike a conditional type, it still takes one where `T` is generic. */
+type StatusOf<T> = (T & { readonly '~statuses': number })['~statuses'];
+
+/** Writes what the running function declared that it sends. */
+export interface Filter {
+  /** If so, it holds for errors too. */
+  readonly isByStatus: boolean;
+  json(value: unknown, status: number): string | Uint8Array;
+  /** What writes each event, if events were declared. */
+  events(status: number): ((event: unknown) => string | Uint8Array) | undefined;
+}
+
 /** Runs just before the head is sent, and may still change the response. */
 export type BeforeSendHook = (res: Response) => unknown;
 
@@ -47,8 +71,8 @@ export class Response<T = unknown> {
   file: FileBody | undefined = undefined;
   /** @internal */
   hooks: BeforeSendHook[] | undefined = undefined;
-  /** @internal Writes what the running function declared that it sends. */
-  serializer: ((value: unknown) => string | Uint8Array) | undefined = undefined;
+  /** @internal */
+  filter: Filter | undefined = undefined;
   /** @internal Whether the running function has set an error status. */
   hasErred = false;
   /** @internal Takes the connection over, if the status is still 101 when the response is sent. */
@@ -59,8 +83,8 @@ export class Response<T = unknown> {
   #streams: Readable[] | undefined;
   /** The body is JSON that a serialiser has encoded already. Middleware sees it as text all the same. */
   #isEncodedText = false;
-  /** For a body that is going out whole, in case its status turns out not to be an error. */
-  #filterJson: (() => string | Uint8Array) | undefined;
+  /** For JSON whose filtering hangs on the status, in case that changes. */
+  #refilter: (() => void) | undefined;
 
   /** 200 until set. */
   get status(): number {
@@ -74,7 +98,7 @@ export class Response<T = unknown> {
     this.#status = status;
     this.touched = true;
     this.hasErred = status >= 400;
-    if (status < 400 && this.#filterJson !== undefined) this.#setJson(this.#filterJson());
+    this.#refilter?.();
   }
 
   /** The body that has been set, for middleware that transforms it. */
@@ -98,8 +122,14 @@ export class Response<T = unknown> {
   }
 
   /** Sets the status. After a 4xx or 5xx, the body that this function sends may be of any type, and goes out whole. */
-  setStatus(status: ErrorStatus): Response;
-  setStatus(status: number): this;
+  setStatus<Bodies extends object, Status extends keyof Bodies>(
+    this: Response<ByStatus<Bodies>>,
+    status: Status,
+  ): Response<Bodies[Status]>;
+  setStatus(status: ErrorStatus & StatusOf<T>): Response;
+  setStatus(this: Response<null | undefined>, status: ErrorStatus): Response;
+  setStatus(this: Response<null | undefined>, status: number): this;
+  setStatus(status: StatusOf<T>): this;
   setStatus(status: number): Response {
     this.status = status;
     return this;
@@ -131,16 +161,24 @@ export class Response<T = unknown> {
     return this.setBody(String(html), 'text/html; charset=utf-8');
   }
 
-  /** Sets a JSON body. */
+  /** Sets a JSON body. Under `ByStatus`, it is that of the status: 200 unless another was set. */
+  sendJson<Bodies extends { 200: unknown }>(this: Response<ByStatus<Bodies>>, value: Bodies[200]): this;
+  sendJson(value: T): this;
   sendJson(value: T): this {
-    const serializer = this.serializer;
-    if (serializer !== undefined && !this.hasErred) return this.#setJson(serializer(value));
-    this.setBody(JSON.stringify(value) ?? 'null', JSON_TYPE);
-    if (serializer !== undefined) this.#filterJson = (): string | Uint8Array => serializer(value);
+    const { filter } = this;
+    if (filter === undefined) return this.setBody(JSON.stringify(value) ?? 'null', JSON_TYPE);
+    const isWhole = this.hasErred && !filter.isByStatus;
+    this.setJson(isWhole ? (JSON.stringify(value) ?? 'null') : filter.json(value, this.#status));
+    if (filter.isByStatus) {
+      this.#refilter = (): unknown => this.filter === filter && this.sendJson(value);
+    } else if (isWhole) {
+      this.#refilter = (): unknown => this.#status < 400 && this.setJson(filter.json(value, this.#status));
+    }
     return this;
   }
 
-  #setJson(json: string | Uint8Array): this {
+  /** @internal JSON as text, or as UTF-8. */
+  setJson(json: string | Uint8Array): this {
     this.setBody(json, JSON_TYPE);
     this.#isEncodedText = typeof json !== 'string';
     return this;
@@ -183,6 +221,8 @@ export class Response<T = unknown> {
   }
 
   /** `sendJson`, then `end`. */
+  finishJson<Bodies extends { 200: unknown }>(this: Response<ByStatus<Bodies>>, value: Bodies[200]): Outcome;
+  finishJson(value: T): Outcome;
   finishJson(value: T): Outcome {
     return this.sendJson(value).end();
   }
@@ -239,7 +279,7 @@ export class Response<T = unknown> {
     }
     this.#body = body;
     this.#isEncodedText = false;
-    this.#filterJson = undefined;
+    this.#refilter = undefined;
     this.mediaType = mediaType;
     this.file = undefined;
     this.touched = true;
@@ -254,7 +294,7 @@ export class Response<T = unknown> {
     }
     this.setBody(undefined, undefined);
     this.#status = 200;
-    this.serializer = undefined;
+    this.filter = undefined;
     this.hasErred = false;
     this.ended = false;
     this.touched = false;

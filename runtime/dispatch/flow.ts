@@ -79,7 +79,7 @@ export class Flow<Wired> extends Router<Wired> {
   /** Takes a middleware's result, and says whether the chain stops there. */
   stops(result: unknown): boolean {
     const res = this.#res;
-    res.serializer = undefined;
+    res.filter = undefined;
     if (res.hasErred) {
       res.hasErred = false;
       // A guard that refuses and goes on by mistake must not let the request through.

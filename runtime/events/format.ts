@@ -8,6 +8,16 @@ export interface ServerEvent {
   readonly id?: string | number | undefined;
 }
 
+/**
+ * Declares a stream of events. Each one's `data` is filtered like any response, and goes out as JSON.
+ *
+ * @example res: Response<EventStream<{ event: 'price'; data: Price }>>
+ */
+export interface EventStream<Event extends ServerEvent> {
+  /** Tells the compiler what was declared; never set. */
+  readonly '~events': Event;
+}
+
 /** A comment, which clients ignore. */
 export const HEARTBEAT = ':\n\n';
 
@@ -19,11 +29,13 @@ function field(name: string, value: string | number | undefined): string {
 }
 
 /** An event as it goes on the wire. Each line of its data is a field of its own, so none can start another. */
-export function formatEvent(item: ServerEvent): string {
+export function formatEvent(item: ServerEvent, write?: (event: unknown) => string | Uint8Array): string {
   if (typeof item !== 'object' || item === null || !('data' in item)) {
     throw new TypeError('A source of events must yield objects with "data"');
   }
   const { data, event, id } = item;
-  const text = typeof data === 'string' ? data : (JSON.stringify(data) ?? 'null');
+  // The whole event is written, as its name may be what says which type its data has.
+  const sent: unknown = write === undefined ? data : JSON.parse(write(item).toString()).data;
+  const text = typeof sent === 'string' && write === undefined ? sent : (JSON.stringify(sent) ?? 'null');
   return `${field('event', event)}${field('id', id)}data: ${text.replace(/\r\n?|\n/g, '\ndata: ')}\n\n`;
 }

@@ -2,7 +2,7 @@ import type { AppContext } from '../core/context.js';
 import type { Outcome } from '../core/outcome.js';
 import type { Response } from '../core/response.js';
 import { DURATION_HINT, readDuration } from '../core/units.js';
-import { HEARTBEAT } from './format.js';
+import { formatEvent, HEARTBEAT, type ServerEvent } from './format.js';
 import { eventStream, type ServerEventSource } from './stream.js';
 
 /** How `sendEvents` keeps a connection going. Both are durations, such as `15s`, of at most a day. */
@@ -12,6 +12,9 @@ export interface SendEventsOptions {
   /** How long a client should wait before it reconnects. The client chooses unless given. */
   readonly retry?: string | undefined;
 }
+
+/** Any event, unless `T` is an `EventStream`. */
+type EventOf<T> = (T & { readonly '~events': ServerEvent })['~events'];
 
 const DAY = 86_400_000;
 
@@ -30,15 +33,18 @@ function millisecondsOf(duration: string, option: string): number {
  *   for await (const [price] of on(market, 'price', { signal })) yield { event: 'price', data: price };
  * });
  */
-export function sendEvents(
-  res: Response,
+export function sendEvents<T>(
+  res: Response<T>,
   ctx: AppContext,
-  source: ServerEventSource,
+  source: ServerEventSource<NoInfer<EventOf<T>>>,
   { heartbeat = '15s', retry }: SendEventsOptions = {},
 ): Outcome {
   // Something goes at once, as some proxies hold the head back until there is a body.
   const opening = retry === undefined ? HEARTBEAT : `retry: ${millisecondsOf(retry, 'retry')}\n\n`;
-  const body = eventStream(source, ctx, opening, millisecondsOf(heartbeat, 'heartbeat'));
+  const write = res.filter?.events(res.status);
+  const body = eventStream(source, ctx, opening, millisecondsOf(heartbeat, 'heartbeat'), (event) =>
+    formatEvent(event, write),
+  );
   res.headers.delete('content-type');
   res.headers.set('cache-control', 'no-store, no-transform');
   // nginx would otherwise gather events until its buffer is full.

@@ -2,10 +2,11 @@ import { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
 import type { AppContext } from '../core/context.js';
 import { asError } from '../core/errors.js';
-import { formatEvent, HEARTBEAT, type ServerEvent } from './format.js';
+import { HEARTBEAT, type ServerEvent } from './format.js';
 
 /** Events, or a function that gives them. Its signal aborts when the stream is over, for whatever reason. */
-export type ServerEventSource = AsyncIterable<ServerEvent> | ((signal: AbortSignal) => AsyncIterable<ServerEvent>);
+export type ServerEventSource<Event = ServerEvent> =
+  AsyncIterable<Event> | ((signal: AbortSignal) => AsyncIterable<Event>);
 
 /** A source that never waits, read by a client that keeps up, must still let other requests run. */
 const EVENTS_PER_TURN = 256;
@@ -27,7 +28,13 @@ function isCancellation(error: unknown): boolean {
 }
 
 /** The body of an event stream. It asks its source for an event only once the last has been taken. */
-export function eventStream(source: ServerEventSource, ctx: AppContext, opening: string, heartbeat: number): Readable {
+export function eventStream(
+  source: ServerEventSource,
+  ctx: AppContext,
+  opening: string,
+  heartbeat: number,
+  format: (event: ServerEvent) => string,
+): Readable {
   const over = new AbortController();
   // A function is called only if the body is read, which for HEAD or after an error it is not.
   let iterator = typeof source === 'function' ? undefined : iteratorOf(source);
@@ -76,7 +83,7 @@ export function eventStream(source: ServerEventSource, ctx: AppContext, opening:
     if (result.done) return finish();
     isPulling = false;
     timer?.refresh();
-    stream.push(formatEvent(result.value));
+    stream.push(format(result.value));
   }
 
   const stream: Readable = new Readable({

@@ -2,7 +2,17 @@ import { formatPath, HttpError, type InputIssue, MAX_ISSUES, ValidationError } f
 import { MAX_DEPTH, parseJson } from '../core/parse.js';
 import { own } from './fields.js';
 import { FORMATS, isDateTime } from './formats.js';
-import { type Fields, isFields, numberedItems, textToBoolean, textToDateTime, textToNumber } from './text.js';
+import {
+  BIG_INTEGER,
+  BIG_INTEGER_HINT,
+  type Fields,
+  isFields,
+  numberedItems,
+  splitItems,
+  textToBoolean,
+  textToDateTime,
+  textToNumber,
+} from './text.js';
 import { Trials } from './trials.js';
 import type { Member, Union } from './union.js';
 
@@ -131,6 +141,12 @@ export class Check {
     return textToNumber(this.#text(value) ?? '') ?? this.expected(value, key, 'a number');
   }
 
+  /** Decimal text, or in JSON a number that is certain not to have been rounded. */
+  bigint(value: unknown, key: Key): bigint | undefined {
+    const isWhole = typeof value === 'string' ? BIG_INTEGER.test(value) : Number.isSafeInteger(value);
+    return isWhole ? BigInt(value as string | number) : this.expected(value, key, BIG_INTEGER_HINT);
+  }
+
   boolean(value: unknown, key: Key): boolean | undefined {
     if (typeof value === 'boolean') return value;
     return textToBoolean(this.#text(value) ?? '') ?? this.expected(value, key, 'true or false');
@@ -198,8 +214,9 @@ export class Check {
   }
 
   /** Goes into an array, until `leave`. Text cannot tell a list of one from its item, or an empty one from none. */
-  enterArray(value: unknown, key: Key): readonly unknown[] | undefined {
+  enterArray(value: unknown, key: Key, separator?: string): readonly unknown[] | undefined {
     let items = Array.isArray(value) ? value : undefined;
+    if (separator !== undefined && this.#notation !== 'json') items = splitItems(items ?? value, separator) ?? items;
     if (items === undefined && this.#notation !== 'json' && value !== null) {
       items = value === undefined ? [] : numberedItems(value);
       if (items === undefined && key !== undefined && this.#wrappedAt !== this.#keys.length) {

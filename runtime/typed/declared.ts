@@ -1,11 +1,19 @@
 // Types alone. They hold generated code to what its functions declare now, so that tsc fails once it is out of date.
+import type { RequestHeaders } from '../core/headers.js';
+import type { Html } from '../core/html.js';
 import type { Inputs } from '../core/request.js';
+import type { Writes } from './json-writer.js';
 
 /** An input as its validator made it. Only `requestFor` looks inside. */
 export interface Checked<T, IsOptional extends boolean = false> {
   readonly '~checked': T;
   readonly '~optional': IsOptional;
 }
+
+/** What the reader of an input gives. With a schema it is a promise, and stands for that schema. */
+export type Read<T, IsOptional extends boolean, By> = [By] extends [undefined]
+  ? Checked<T, NoInfer<IsOptional>>
+  : Promise<Checked<NoInfer<By>, NoInfer<IsOptional>>>;
 
 /** In a generated type, a part that is not compared with the declared one. */
 export interface Opaque {
@@ -49,7 +57,7 @@ type MemberOutline<T, Anything> = T extends null
   ? ['null']
   : T extends void
     ? ['absent']
-    : T extends string | number | boolean
+    : T extends string | number | boolean | bigint
       ? ScalarOutline<T>
       : T extends Opaque
         ? Anything
@@ -59,7 +67,7 @@ type ScalarOutline<T> = T extends boolean
   ? ['boolean', `${T}`]
   : T extends string | number
     ? [T extends string ? 'string' : 'number', IsLiteral<T> extends true ? `${T}` : string]
-    : never;
+    : ['bigint'];
 
 type ObjectOutline<T, Anything> = T extends Date
   ? ['date']
@@ -109,28 +117,55 @@ type IsRequired<Declared, Kind> = Kind extends keyof Declared
     : true
   : false;
 
+/** What is declared of an input: in `Request<...>`, or as a property that an interface adds. */
+type InputOf<Req, Kind> =
+  unknown extends PropertyOf<PropertyOf<Req, '~inputs'>, Kind>
+    ? Kind extends 'headers'
+      ? AddedHeaders<PropertyOf<Req, Kind>>
+      : PropertyOf<Req, Kind>
+    : NonNullable<PropertyOf<PropertyOf<Req, '~inputs'>, Kind>> extends Schema
+      ? PropertyOf<PropertyOf<Req, '~inputs'>, Kind>
+      : PropertyOf<Req, Kind>;
+
+type AddedHeaders<Headers> = [keyof Headers] extends [keyof RequestHeaders] ? unknown : Headers;
+
+type Schema = { readonly '~standard': unknown };
+
 /** Whether an input may be left out. Without `strictNullChecks`, `T | undefined` cannot be told from `T`. */
 type MayBeOptional<Req, Kind> =
-  unknown extends PropertyOf<Req, Kind>
+  unknown extends InputOf<Req, Kind>
     ? IsRequired<PropertyOf<Req, '~inputs'>, Kind> extends true
       ? false
       : true
     : undefined extends string
       ? boolean
-      : undefined extends PropertyOf<Req, Kind>
+      : undefined extends InputOf<Req, Kind>
         ? true
         : false;
 
 type Present<T> = unknown extends T ? unknown : Exclude<T, undefined>;
 
+type IsSameInput<Declared, Generated> = [Declared] extends [Schema]
+  ? [Declared, Generated] extends [Generated, Declared]
+    ? true
+    : false
+  : [Generated] extends [Schema]
+    ? false
+    : IsSame<Declared, Generated>;
+
 type IsCurrent<Req, Kind, Given> =
   Given extends Checked<infer Generated, infer IsOptional>
     ? IsOptional extends (Kind extends 'params' ? boolean : MayBeOptional<Req, Kind>)
-      ? IsSame<Present<PropertyOf<Req, Kind>>, Generated>
+      ? IsSameInput<Present<InputOf<Req, Kind>>, Generated>
       : false
-    : unknown extends PropertyOf<Req, Kind>
-      ? MayBeOptional<Req, Kind>
-      : false;
+    : Kind extends 'cookies'
+      ? // A program may have a `cookies?` of its own.
+        true extends MayBeOptional<Req, Kind>
+        ? true
+        : false
+      : unknown extends InputOf<Req, Kind>
+        ? MayBeOptional<Req, Kind>
+        : false;
 
 /** A property that no argument has, so that its name appears in tsc's message. */
 type Stale<What extends string> = Record<`The declared ${What} has changed. Run "feather generate".`, never>;
@@ -147,8 +182,47 @@ export type CurrentInputs<Called, Given> = unknown extends Called
 /** JSON has no `undefined`, so a response that may be that goes out as null. */
 type Sent<T> = unknown extends T ? unknown : undefined extends T ? Exclude<T, void> | null : T;
 
-export type CurrentResponse<Called, Generated> = unknown extends Called
+type Writer<T> = (value: never, out: never) => Writes<T>;
+
+/** Whether a body is still written as it is declared. */
+type IsSameBody<Declared, Given> =
+  Given extends Writer<infer Generated>
+    ? IsSame<Sent<Declared>, Generated>
+    : Given extends { readonly events: Writer<infer Generated> }
+      ? IsSame<PropertyOf<Declared, '~events'>, Generated>
+      : [Exclude<Declared, void>] extends [NotJson]
+        ? true
+        : false;
+
+type NotJson = Html | Uint8Array | { readonly bodyUsed: boolean; arrayBuffer(): unknown };
+
+type SendsOf<Called> = PropertyOf<ResponseOf<Called>, '~sends'>;
+
+type Current<IsSame> = false extends IsSame ? Stale<'response'> : unknown;
+
+export type CurrentResponse<Called, Given> = unknown extends Called
   ? unknown
-  : IsSame<Sent<PropertyOf<ResponseOf<Called>, '~sends'>>, Generated> extends true
-    ? unknown
-    : Stale<'response'>;
+  : Current<IsSameBody<SendsOf<Called>, Given>>;
+
+type IsSameByStatus<Bodies, Given> = [
+  `${keyof Bodies & (string | number)}`,
+  `${keyof Given & (string | number)}`,
+] extends [`${keyof Given & (string | number)}`, `${keyof Bodies & (string | number)}`]
+  ? { [Status in keyof Bodies]-?: IsSameBody<Bodies[Status], PropertyOf<Given, Status>> }[keyof Bodies]
+  : false;
+
+export type CurrentStatuses<Called, Given> = unknown extends Called
+  ? unknown
+  : Current<IsSameByStatus<PropertyOf<SendsOf<Called>, '~bodies'>, Given>>;
+
+/** What a handler's result sends as JSON. `void` sends nothing, and `undefined` sends null. */
+type JsonOf<Result> = unknown extends Result
+  ? unknown
+  : Result extends { readonly '~outcome': unknown } | { readonly '~sends': unknown } | NotJson
+    ? never
+    : Result extends undefined
+      ? null
+      : Exclude<Result, void>;
+
+export type CurrentResult<Result, Given> =
+  Given extends Writer<infer Generated> ? Current<IsSame<JsonOf<Result>, Generated>> : unknown;

@@ -1,46 +1,110 @@
-import { HttpError } from '../core/errors.js';
+import { parseCookies } from '../core/cookies.js';
+import { HttpError, type InputIssue } from '../core/errors.js';
 import { mediaTypeOf } from '../core/headers.js';
 import { decodeText, parseFields, parseJson } from '../core/parse.js';
-import type { Inputs, Request, WritableRequest } from '../core/request.js';
-import type { Response } from '../core/response.js';
+import type { Request } from '../core/request.js';
+import type { StandardSchema } from '../core/schema.js';
 import { queryOf, unescapeSegment } from '../core/target.js';
-import { type Validator, validate } from './check.js';
-import type { Checked, CurrentInputs, CurrentResponse, RequestOf, ResponseOf } from './declared.js';
-import { type Serializer, writeJson } from './json-writer.js';
+import { type Notation, type Validator, validate } from './check.js';
+import type { Read } from './declared.js';
+import { leftOut } from './request.js';
+import { validateBySchema } from './schemas.js';
 import { type Entries, type Fields, gatherFields } from './text.js';
 
 const FORM = 'application/x-www-form-urlencoded';
 
-export interface BodyOptions<IsOptional extends boolean = boolean> {
-  /** A request with no body is let through. */
+export type Schema = StandardSchema<unknown> | undefined;
+
+export interface InputOptions<IsOptional extends boolean = boolean, By extends Schema = Schema> {
+  /** A request with no such input is let through. */
   readonly optional?: IsOptional;
+  /** Judges the input, once the validator has converted it. The result is then a promise. */
+  readonly schema?: By;
+}
+
+interface QueryOptions<IsOptional extends boolean, By extends Schema> extends InputOptions<IsOptional, By> {
+  /** Whether `a[b]` is a field within `a`. */
+  readonly nested?: boolean;
+}
+
+interface NamedOptions<By extends Schema> extends InputOptions<false, By> {
+  /** Those that are declared, as they are spelt there. */
+  readonly names: readonly string[];
+  /** Whether an index signature asks for the others too. */
+  readonly all?: boolean;
+}
+
+interface BodyOptions<IsOptional extends boolean = boolean, By extends Schema = Schema>
+  extends InputOptions<IsOptional, By> {
   /** Given where the body has files, so that no other server loads the parser. */
   readonly multipart?: (bytes: Uint8Array, contentType: string) => Promise<Entries>;
 }
 
-/** The requests in which a function was given `undefined` for an optional query or body. */
-const sawNothing = new WeakSet<Request>();
-
-function leftOut(req: Request): undefined {
-  sawNothing.add(req);
-  return undefined;
+function judge(
+  validator: Validator,
+  value: unknown,
+  place: InputIssue['in'],
+  notation: Notation,
+  options?: InputOptions,
+): unknown {
+  const schema = options?.schema;
+  return schema === undefined
+    ? validate(validator, value, place, notation)
+    : validateBySchema(schema, validator, value, place, notation);
 }
 
-export function readParams<T>(req: Request, validator: Validator<T>): Checked<T> {
-  const fields: Fields = {};
-  for (const name in req.captures) fields[name] = unescapeSegment(req.captures[name] as string);
-  return validate(validator, fields, 'params', 'text') as Checked<T>;
-}
-
-export function readQuery<T, IsOptional extends boolean = false>(
+export function readParams<T, By extends Schema = undefined>(
   req: Request,
   validator: Validator<T>,
-  options?: { readonly optional?: IsOptional },
-): Checked<T, NoInfer<IsOptional>> {
+  options?: InputOptions<false, By>,
+): Read<T, false, By> {
+  const fields: Fields = {};
+  for (const name in req.captures) fields[name] = unescapeSegment(req.captures[name] as string);
+  return judge(validator, fields, 'params', 'text', options) as Read<T, false, By>;
+}
+
+export function readQuery<T, IsOptional extends boolean = false, By extends Schema = undefined>(
+  req: Request,
+  validator: Validator<T>,
+  options?: QueryOptions<IsOptional, By>,
+): Read<T, IsOptional, By> {
   const query = queryOf(req.uri);
-  const fields =
-    query === '' && options?.optional ? undefined : gatherFields(parseFields(query, null, 'The query'), false);
-  return (fields === undefined ? leftOut(req) : validate(validator, fields, 'query', 'text')) as Checked<T, IsOptional>;
+  if (query === '' && options?.optional) return leftOut(req) as never;
+  const fields = gatherFields(parseFields(query, null, 'The query'), options?.nested ?? false);
+  return judge(validator, fields, 'query', 'text', options) as Read<T, IsOptional, By>;
+}
+
+/** Each of some names with its value, if it has one. */
+function lookUp(names: Iterable<string>, find: (name: string) => string | null | undefined): Fields {
+  const fields: Fields = {};
+  for (const name of names) {
+    const value = name === '__proto__' ? undefined : find(name);
+    if (typeof value === 'string') fields[name] = value;
+  }
+  return fields;
+}
+
+export function readHeaders<T, By extends Schema = undefined>(
+  req: Request,
+  validator: Validator<T>,
+  options: NamedOptions<By>,
+): Read<T, false, By> {
+  const { headers } = req.exchange;
+  const { names, all } = options;
+  const isOther = (name: string): boolean => !names.some((declared) => declared.toLowerCase() === name);
+  const wanted = all ? new Set([...names, ...Array.from(headers, ([name]) => name).filter(isOther)]) : names;
+  const fields = lookUp(wanted, (name) => headers.get(name));
+  return judge(validator, fields, 'headers', 'text', options) as Read<T, false, By>;
+}
+
+export function readCookies<T, By extends Schema = undefined>(
+  req: Request,
+  validator: Validator<T>,
+  options: NamedOptions<By>,
+): Read<T, false, By> {
+  const sent = options.all ? parseCookies(req.headers.get('cookie')) : undefined;
+  const fields = lookUp(sent?.keys() ?? options.names, (name) => sent?.get(name) ?? req.cookie(name));
+  return judge(validator, fields, 'cookies', 'text', options) as Read<T, false, By>;
 }
 
 function isJson(mediaType: string): boolean {
@@ -51,8 +115,9 @@ async function readForm(
   req: Request,
   bytes: Uint8Array,
   validator: Validator,
-  { multipart }: BodyOptions = {},
+  options: BodyOptions = {},
 ): Promise<unknown> {
+  const { multipart } = options;
   const contentType = req.headers.get('content-type');
   const mediaType = mediaTypeOf(contentType);
   let entries: Entries;
@@ -68,81 +133,29 @@ async function readForm(
     const accepted = ['application/json', FORM, ...(multipart === undefined ? [] : ['multipart/form-data'])].join(', ');
     throw new HttpError(415, `The Content-Type must be one of: ${accepted}`, { headers: { accept: accepted } });
   }
-  return validate(validator, gatherFields(entries, true), 'body', 'form');
+  return judge(validator, gatherFields(entries, true), 'body', 'form', options);
 }
 
 function parseBody(req: Request, bytes: Uint8Array, validator: Validator, options: BodyOptions | undefined): unknown {
   if (bytes.length === 0 && options?.optional) return leftOut(req);
   const contentType = req.headers.get('content-type');
   if (contentType === 'application/json' || isJson(mediaTypeOf(contentType))) {
-    return validate(validator, parseJson(decodeText(bytes, contentType)), 'body');
+    return judge(validator, parseJson(decodeText(bytes, contentType)), 'body', 'json', options);
   }
   if (bytes.length === 0 && contentType === null) throw new HttpError(400, 'The request needs a body');
   return readForm(req, bytes, validator, options);
 }
 
 /** The body by its media type, or a promise of it. The bytes stay readable. */
-export function readBody<T, IsOptional extends boolean = false>(
+export function readBody<T, IsOptional extends boolean = false, By extends Schema = undefined>(
   req: Request,
   validator: Validator<T>,
-  options?: BodyOptions<IsOptional>,
-): Checked<T, NoInfer<IsOptional>> | Promise<Checked<T, NoInfer<IsOptional>>> {
+  options?: BodyOptions<IsOptional, By>,
+): Read<T, IsOptional, By> | Promise<Read<T, IsOptional, By>> {
   const content = req.content();
   const body =
     content instanceof Uint8Array
       ? parseBody(req, content, validator, options)
       : content.then((bytes) => parseBody(req, bytes, validator, options));
-  return body as Checked<T, IsOptional>;
-}
-
-function setInputs(req: WritableRequest, inputs: Inputs): void {
-  if ('claims' in inputs) req.claims = inputs.claims;
-  if ('params' in inputs) req.params = inputs.params;
-  if ('query' in inputs) req.query = inputs.query;
-  if ('body' in inputs) req.body = inputs.body;
-}
-
-/** The request, with the inputs that the next function declared. */
-export function withInputs(req: Request, res: Response, inputs: Inputs): never {
-  if (res.hooks !== undefined) {
-    // Hooks run last-added first, so those of earlier functions get their own inputs back.
-    const { claims, params, query, body } = req;
-    if (
-      claims !== undefined ||
-      params !== undefined ||
-      query !== undefined ||
-      body !== undefined ||
-      sawNothing.has(req)
-    ) {
-      res.beforeSend(() => setInputs(req, { claims, params, query, body }));
-    }
-  }
-  setInputs(req, inputs);
-  return req as never;
-}
-
-/** The request as a function declares it. It is a type error if that is no longer what was checked. */
-export function requestFor<Called, Given extends Inputs>(
-  _called: Called,
-  req: Request,
-  res: Response,
-  inputs: Given & NoInfer<CurrentInputs<Called, Given>>,
-): RequestOf<Called> {
-  return withInputs(req, res, inputs);
-}
-
-/** The response, set to filter what the next function sends. */
-export function sending(res: Response, serializer: (value: unknown) => string | Uint8Array): never {
-  res.serializer = serializer;
-  res.hasErred = false;
-  return res as never;
-}
-
-/** The response as a function declares it. It is a type error if that is no longer what the serialiser writes. */
-export function responseFor<Called, T>(
-  _called: Called,
-  res: Response,
-  serializer: Serializer<T> & NoInfer<CurrentResponse<Called, T>>,
-): ResponseOf<Called> {
-  return sending(res, (value) => writeJson(serializer, value));
+  return body as Read<T, IsOptional, By>;
 }

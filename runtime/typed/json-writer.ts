@@ -138,6 +138,12 @@ export class JsonWriter {
     this.#bytes.number(value as number);
   }
 
+  /** As decimal text, since most readers of JSON would round a long number. */
+  bigint(value: unknown, at: string): void {
+    if (typeof value !== 'bigint') this.misfit(at, 'a bigint');
+    this.#bytes.string(String(value));
+  }
+
   boolean(value: unknown, at: string): void {
     if (typeof value !== 'boolean') this.misfit(at, 'a boolean');
     this.#bytes.ascii(value ? 'true' : 'false');

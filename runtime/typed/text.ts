@@ -5,6 +5,9 @@ export type Fields = Record<string, unknown>;
 export type Entries = Iterable<readonly [name: string, value: unknown]>;
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+// The time to read one grows faster than its length.
+export const BIG_INTEGER = /^-?\d{1,100}$/;
+export const BIG_INTEGER_HINT = 'a whole number of at most 100 digits, as text';
 const BOOLEANS = new Map([
   ['true', true],
   ['on', true],
@@ -38,6 +41,13 @@ export function isFields(value: unknown): value is Fields {
 /** The items of `a[0]`, `a[1]`, which are gathered under their numbers. Gaps close, so an index cannot cost memory. */
 export function numberedItems(value: unknown): unknown[] | undefined {
   return isFields(value) && Object.keys(value).every((key) => /^\d{1,9}$/.test(key)) ? Object.values(value) : undefined;
+}
+
+/** The items of text such as `a, b`, which may also be repeated. Nothing if it is not text. */
+export function splitItems(value: unknown, separator: string): string[] | undefined {
+  const texts = [value].flat();
+  if (!texts.every((text) => typeof text === 'string')) return undefined;
+  return texts.flatMap((text) => text.split(separator).map((item) => item.trim())).filter((item) => item !== '');
 }
 
 function keysOf(name: string, nests: boolean): string[] {

@@ -1,6 +1,7 @@
 import type { Fields } from './text.js';
 
-export type MemberKind = 'literal' | 'string' | 'number' | 'boolean' | 'null' | 'date' | 'file' | 'array' | 'object';
+export type MemberKind =
+  'literal' | 'string' | 'number' | 'bigint' | 'boolean' | 'null' | 'date' | 'file' | 'array' | 'object';
 
 /** One member of a union, with what tells a value of it from the others at a glance. */
 export interface Member<Use = (...given: never) => unknown> {
@@ -15,8 +16,8 @@ export interface Member<Use = (...given: never) => unknown> {
 
 /** The kinds of member that each kind of JSON value may be. */
 const KINDS: Record<string, readonly MemberKind[]> = {
-  string: ['literal', 'date', 'string'],
-  number: ['literal', 'number'],
+  string: ['literal', 'bigint', 'date', 'string'],
+  number: ['literal', 'number', 'bigint'],
   boolean: ['literal', 'boolean'],
   null: ['null'],
   array: ['array'],

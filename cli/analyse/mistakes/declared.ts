@@ -6,7 +6,7 @@ import { membersOf } from '../nullability.js';
 const { TypeFlags } = ts;
 
 /** The properties of a request that are undefined unless they are declared. */
-export const FILLED_INPUTS: readonly string[] = ['claims', 'params', 'query', 'body'];
+export const FILLED_INPUTS: readonly string[] = ['claims', 'params', 'query', 'cookies', 'body'];
 
 /** Types by the name of the input, and under `response`, what is sent. */
 export type Declared = ReadonlyMap<string, ts.Type>;
@@ -72,7 +72,7 @@ export class Declarations {
 
     const inputs = type.getProperty('~inputs');
     const declared = new Map<string, ts.Type>();
-    for (const kind of FILLED_INPUTS) {
+    for (const kind of [...FILLED_INPUTS, 'headers']) {
       const property = type.getProperty(kind);
       if (property === undefined) continue;
       const argument = inputs && typeOf(inputs).getProperty(kind);

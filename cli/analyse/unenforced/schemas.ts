@@ -15,7 +15,7 @@ const MAX_LISTED = 3;
 function remedyFor({ name, type }: Inference, kind: InputKind): string {
   const tags = 'Or declare a type of your own, with JSDoc tags such as @minLength.';
   if (type === undefined) return `Run them with await validateOrReject(plainToInstance(${name}, req.${kind})). ${tags}`;
-  if (kind === 'body' && type.getProperty('~standard')) return `Use the result of await req.json(${name}). ${tags}`;
+  if (type.getProperty('~standard')) return `Declare "${kind}: typeof ${name}", and Feather runs the schema.`;
   if (type.getProperty('parse')) return `Use the result of ${name}.parse(req.${kind}). ${tags}`;
   return `Check req.${kind} against ${name} with its library. ${tags}`;
 }
@@ -59,7 +59,8 @@ export class SchemaChecker {
   check(routed: Routed): void {
     for (const run of this.#runsOf(routed)) this.#checkVerdict(run);
     for (const kind of INPUT_KINDS) {
-      if (routed.step.call.inputs[kind] !== undefined) this.#checkInput(routed, kind);
+      const input = routed.step.call.inputs[kind];
+      if (input !== undefined && input.schema === undefined) this.#checkInput(routed, kind);
     }
   }
 

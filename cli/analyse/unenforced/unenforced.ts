@@ -9,6 +9,10 @@ import { hasSchemaLibrary } from './schema-libraries.js';
 import { SchemaChecker } from './schemas.js';
 import { Tracer } from './tracer.js';
 
+function isFilteredOnSuccess({ replies }: Signature): boolean {
+  return replies.some(({ status, media }) => status === undefined && media === 'json');
+}
+
 /** Warns of what looks declared but is not enforced: the rules of a schema, and the type of an error body. */
 export function checkUnenforced(
   model: AppModel,
@@ -23,7 +27,7 @@ export function checkUnenforced(
   for (const { reference, role } of listingsOf(model.config)) {
     const step = model.steps.get(reference);
     if (step === undefined || role === 'setup' || role === 'predicate' || functions.has(step.call)) continue;
-    if (step.source.from === 'built-in' || !(hasSchemas || step.call.sends)) continue;
+    if (step.source.from === 'built-in' || !(hasSchemas || isFilteredOnSuccess(step.call))) continue;
     const found = exports.find(reference, new Diagnostics());
     functions.set(step.call, found && routedOf(step, found, role === 'onError', tracer));
   }
@@ -31,6 +35,6 @@ export function checkUnenforced(
   for (const routed of functions.values()) {
     if (routed === undefined) continue;
     if (hasSchemas) schemas.check(routed);
-    if (routed.step.call.sends !== undefined) checkErrorBodies(routed, tracer, program, diagnostics);
+    if (isFilteredOnSuccess(routed.step.call)) checkErrorBodies(routed, tracer, program, diagnostics);
   }
 }

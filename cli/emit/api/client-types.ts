@@ -24,6 +24,7 @@ export class ClientTypes {
       case 'boolean':
       case 'string':
       case 'number':
+      case 'bigint':
         return token(type.kind);
       case 'date':
         return named('Date');

@@ -1,3 +1,4 @@
+import { BIG_INTEGER } from '../../../runtime/typed/text.js';
 import { compileExpression } from '../../model/pattern.js';
 import type { Definition, ObjectModel, Property, TypeModel } from '../../model/types.js';
 import { groupedMembers, literalsOf } from '../../types/unions.js';
@@ -49,6 +50,8 @@ export class SchemaWriter {
           minimum: type.rules.minimum,
           maximum: type.rules.maximum,
         };
+      case 'bigint':
+        return { type: 'string', pattern: BIG_INTEGER.source };
       case 'date':
         return { type: 'string', format: 'date-time' };
       case 'file':

@@ -1,4 +1,12 @@
-import { type AppModel, chainOf, type Documentation, type Input, type Step, tokenOf } from '../../model/app.js';
+import {
+  type AppModel,
+  chainOf,
+  type Documentation,
+  type Input,
+  repliesOf,
+  type Step,
+  tokenOf,
+} from '../../model/app.js';
 import { lineageOf, type Route, scopesOf } from '../../model/config.js';
 import { capturesOf } from '../../model/pattern.js';
 import { leavesOf } from '../../model/references.js';
@@ -35,6 +43,10 @@ export interface Operation {
   readonly documentation: Documentation;
 }
 
+function plainTypeOf(step: Step | undefined): TypeModel | undefined {
+  return step && repliesOf(step.call).find(({ status, media }) => status === undefined && media === 'json')?.type;
+}
+
 function inputsOf(model: AppModel, route: Route, kind: 'params' | 'query' | 'body'): Input[] {
   return [...new Set(chainOf(model, route).flatMap(({ step }) => step.call.inputs[kind] ?? []))];
 }
@@ -65,7 +77,7 @@ export function operationsOf(model: AppModel): Operation[] {
     );
     const scopes = [model.config.root, ...scopesOf(route)];
     const onError = scopes.flatMap((scope) => (scope.onError && model.steps.get(scope.onError)) ?? []).at(-1);
-    const errorSteps = onError?.call.sends === undefined ? [] : [onError];
+    const errorSteps = plainTypeOf(onError) === undefined || onError === undefined ? [] : [onError];
     const statuses = new Set(
       [...chainOf(model, route).map(({ step }) => step), ...errorSteps].flatMap((step) =>
         step.documentation.statuses.filter((status) => step === handler || status >= 400),
@@ -76,8 +88,8 @@ export function operationsOf(model: AppModel): Operation[] {
       parameters: pathParametersOf(model, route),
       queries: inputsOf(model, route, 'query'),
       mediaTypes,
-      sends: handler.call.sends,
-      sendsOnError: onError?.call.sends,
+      sends: plainTypeOf(handler),
+      sendsOnError: plainTypeOf(onError),
       token: tokenOf(model, route),
       documentation: { ...handler.documentation, statuses: [...statuses].sort() },
     };

@@ -79,6 +79,7 @@ export class Revivers extends TypeFunctions {
       case 'file':
       case 'string':
       case 'number':
+      case 'bigint':
       case 'literal':
       case 'function':
       case 'unusable':

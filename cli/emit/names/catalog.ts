@@ -1,4 +1,4 @@
-import { type AppModel, INPUT_KINDS, type Signature, type Step } from '../../model/app.js';
+import { type AppModel, INPUT_KINDS, repliesOf, type Signature, type Step } from '../../model/app.js';
 import type { PublishedType } from '../../model/published.js';
 import { listingsOf } from '../../model/references.js';
 import type { Definition, TypeModel } from '../../model/types.js';
@@ -44,7 +44,7 @@ export class Catalog {
         if (met.has(signature)) continue;
         met.add(signature);
         for (const kind of INPUT_KINDS) this.#addRoot(signature.inputs[kind]?.type, 'in', owner + pascalCase(kind));
-        this.#addRoot(signature.sends, 'out', `${owner}Response`);
+        for (const { type } of repliesOf(signature)) this.#addRoot(type, 'out', `${owner}Response`);
       }
     }
     const { directory, strict } = model.config;

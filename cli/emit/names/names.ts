@@ -9,7 +9,7 @@ import { providedNames } from './provided-names.js';
 /** What generated code itself calls things. No module, route or instance may take these. */
 const RESERVED =
   `app asError body claims configure contentTypeIs context env error flow holds hostIs openApiDocument params probing query
-  readBody readClaims readMultipart readParams readQuery req res sending serializers socket upgrade toBytes topLevel validators wire
+  readBody readCookies readHeaders requestFor responseFor responsesFor sendResult readClaims readMultipart readParams readQuery req res sending serializers socket upgrade toBytes topLevel validators wire
   withInputs`.split(/\s+/);
 
 function exportsIn(value: Value | undefined): Export[] {
@@ -32,7 +32,11 @@ export class Names {
 
   constructor(model: AppModel) {
     const { config, steps } = model;
-    const sources = [...steps.values()].flatMap((step) => [step.source, ...exportsIn(step.make?.options)]);
+    const sources = [...steps.values()].flatMap((step) => [
+      step.source,
+      ...exportsIn(step.make?.options),
+      ...Object.values(step.call.inputs).flatMap(({ schema }) => schema?.source ?? []),
+    ]);
     this.#model = model;
     this.#imported = new Identifiers([
       ...RESERVED,

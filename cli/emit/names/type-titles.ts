@@ -8,13 +8,13 @@ import type { Names } from './names.js';
 const MAX_PARTS = 3;
 const MAX_WORDS = 48;
 /** What a type's functions do not depend on. */
-const INCIDENTAL = new Set(['at', 'description', 'deprecated', 'claimTag', 'peers', 'gap']);
+const INCIDENTAL = new Set(['at', 'description', 'deprecated', 'claimTag', 'peers', 'gap', 'examples']);
 
 function allOf(words: readonly (string | undefined)[], separator: string): string | undefined {
   return words.length > MAX_PARTS || words.includes(undefined) ? undefined : words.join(separator);
 }
 
-function scalarWords(kind: 'string' | 'number', rules: Rules): string | undefined {
+function scalarWords(kind: 'string' | 'number' | 'bigint', rules: Rules): string | undefined {
   const { format, integer, ...others } = rules;
   if (Object.keys(others).length > 0) return undefined;
   return integer ? 'Integer' : pascalCase(format ?? '', kind);
@@ -100,6 +100,7 @@ export class TypeTitles {
         return pascalCase(type.kind);
       case 'string':
       case 'number':
+      case 'bigint':
         return scalarWords(type.kind, type.rules);
       case 'array': {
         const item = Object.keys(type.rules).length === 0 ? this.#shapeOf(type.item) : undefined;
@@ -162,7 +163,8 @@ export class TypeTitles {
   /** `Slug` for `slug: string`, and `OptionalPageInteger` for an integer `page?`. */
   #fieldWords(property: Property): string | undefined {
     const isNested = property.type.kind === 'ref' && property.type.definition.name === undefined;
-    const type = 'defaultValue' in property || isNested ? undefined : this.#shapeOf(property.type);
+    const type =
+      'defaultValue' in property || property.isReadOnly || isNested ? undefined : this.#shapeOf(property.type);
     const name = pascalCase(property.name);
     if (type === undefined || name === '') return undefined;
     return `${property.optional ? 'Optional' : ''}${name}${type === 'String' ? '' : type}`;

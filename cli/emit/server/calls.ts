@@ -1,14 +1,15 @@
-import { type AppModel, INPUT_KINDS, type Input, type InputKind, type Signature, type Step } from '../../model/app.js';
+import { type AppModel, INPUT_KINDS, type Signature, type Step } from '../../model/app.js';
 import type { Level } from '../../model/config.js';
-import { contains } from '../../types/parts.js';
 import { runtime, sibling, userExport } from '../imports.js';
 import { camelCase, type Identifiers, pascalCase } from '../names/identifiers.js';
 import type { Names } from '../names/names.js';
-import { awaited, call, field, member, named, object, TRUE } from '../syntax/expressions.js';
+import { call, field, member, named, object } from '../syntax/expressions.js';
 import type { Expression, Statement } from '../syntax/nodes.js';
 import { constant } from '../syntax/statements.js';
 import type { Serializers } from '../typed/serializers.js';
 import type { Validators } from '../typed/validators.js';
+import { isAwaited, readInput } from './inputs.js';
+import { declaredResponse } from './responses.js';
 
 export const FLOW = named('flow');
 export const REQ = named('req');
@@ -43,18 +44,6 @@ export interface Site {
   readonly isLast?: boolean;
 }
 
-function readInput({ names, validators }: ChainContext, site: Site, kind: InputKind, input: Input): Expression {
-  const hasFiles = kind === 'body' && contains(input.type, (part) => part.kind === 'file');
-  const options = [
-    ...(input.optional && kind !== 'params' ? [field('optional', TRUE)] : []),
-    ...(hasFiles ? [field('multipart', runtime('readMultipart', 'multipart'))] : []),
-  ];
-  const validator = validators.functionFor(input.type, names.owner(site.step.source) + pascalCase(kind));
-  const rest = [sibling('validators', validator.name), ...(options.length > 0 ? [object(options)] : [])];
-  if (kind === 'claims') return call(runtime('readClaims', 'claims'), REQ, contextOf(names, site.level), ...rest);
-  return awaited(call(runtime(`read${pascalCase(kind)}`), REQ, ...rest), kind === 'body');
-}
-
 export function contextOf(names: Names, level: Level): Expression {
   return member(APP, names.context(level));
 }
@@ -75,7 +64,7 @@ export function callOf(
   site: Site,
   { leading = [], second = RES }: { leading?: readonly Expression[]; second?: Expression } = {},
 ): Call {
-  const { names, serializers } = context;
+  const { names, validators, serializers } = context;
   const { step, level, locals } = site;
   const signature = (site.method && step.early) ?? step.call;
   const callee = site.method ? member(instanceOf(names, step), site.method) : calleeOf(names, step);
@@ -88,17 +77,24 @@ export function callOf(
     return named(name);
   };
 
+  const owner = names.owner(step.source);
   // Claims come first, so that no body is read for a stranger.
-  const inputs = INPUT_KINDS.flatMap((kind) => {
-    const input = signature.inputs[kind];
-    return input === undefined ? [] : [field(kind, readInput(context, site, kind, input))];
+  const declared = INPUT_KINDS.flatMap((kind) =>
+    signature.inputs[kind] ? [[kind, signature.inputs[kind]] as const] : [],
+  );
+  const inputs = declared.map(([kind, input]) => {
+    const validator = sibling('validators', validators.functionFor(input.type, owner + pascalCase(kind)).name);
+    return field(kind, readInput(names, kind, input, validator, contextOf(names, level)));
   });
   const req =
     inputs.length === 0 ? REQ : keep('request', call(runtime('requestFor'), callee, REQ, RES, object(inputs, true)));
-  const serializer = signature.sends && serializers.functionFor(signature.sends, `${names.owner(step.source)}Response`);
-  const res = serializer
-    ? keep('response', call(runtime('responseFor'), callee, RES, sibling('serializers', serializer.name)))
-    : second;
+  const response = declaredResponse(serializers, signature, callee, owner);
+  const res = response === undefined ? second : keep('response', response);
   const given = [...leading, req, res, contextOf(names, level)].slice(0, signature.arity);
-  return { before, waitsBefore: signature.inputs.body !== undefined, signature, value: call(callee, ...given) };
+  return {
+    before,
+    waitsBefore: declared.some(([kind, input]) => isAwaited(kind, input)),
+    signature,
+    value: call(callee, ...given),
+  };
 }

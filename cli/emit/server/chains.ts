@@ -24,6 +24,7 @@ import { constant, evaluate, returns, when } from '../syntax/statements.js';
 import { usedParameters } from '../syntax/usage.js';
 import { APP, type ChainContext, callOf, contextOf, FLOW, instanceOf, REQ, RES, type Site } from './calls.js';
 import { conditionOf } from './conditions.js';
+import { sentResult } from './responses.js';
 
 const ERROR = named('error');
 
@@ -51,6 +52,12 @@ function listedAt({ model }: ChainContext, level: Level): Listed[] {
 function stepBody(context: ChainContext, site: Site): Body {
   const { before, waitsBefore, signature, value } = callOf(context, site);
   const result = awaited(value, signature.isAsync);
+  if (signature.returns !== undefined) {
+    const name = site.locals.claim('result', 'returned');
+    const sent = sentResult(context.serializers, signature, named(name), context.names.owner(site.step.source));
+    const statements = [...before, constant(name, result), evaluate(callMethod(FLOW, 'finish', sent))];
+    return { statements, isAsync: waitsBefore || signature.isAsync };
+  }
   const last = site.isLast
     ? evaluate(callMethod(FLOW, 'finish', result))
     : when(callMethod(FLOW, 'stops', result), returns());

@@ -45,7 +45,7 @@ export function isIdentifier(text: string): boolean {
 
 export function propertyKey(name: string): string {
   if (name === '__proto__') return `[${quote(name)}]`;
-  return isIdentifier(name) ? name : quote(name);
+  return isIdentifier(name) || /^[1-9]\d{0,8}$/.test(name) ? name : quote(name);
 }
 
 /** Cuts text into pieces of at most `width` characters, after a space where there is one. They join to the text. */

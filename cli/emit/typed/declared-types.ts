@@ -47,6 +47,7 @@ export class DeclaredTypes {
       case 'boolean':
       case 'string':
       case 'number':
+      case 'bigint':
         return token(type.kind);
       case 'date':
         return named('Date');

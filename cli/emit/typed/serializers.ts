@@ -35,6 +35,7 @@ const INDEX = named('index');
 const KIND_TESTS: Partial<Record<TypeModel['kind'], Expression>> = {
   string: isOfType(VALUE, 'string'),
   number: isOfType(VALUE, 'number'),
+  bigint: isOfType(VALUE, 'bigint'),
   boolean: isOfType(VALUE, 'boolean'),
   date: binary(VALUE, 'instanceof', named('Date')),
   null: binary(VALUE, '===', NULL),
@@ -98,6 +99,7 @@ export class Serializers extends TypeFunctions {
         return callMethod(out, 'string', value, literal(at), ...(all === undefined ? [] : [this.pattern(all, at)]));
       }
       case 'number':
+      case 'bigint':
       case 'boolean':
       case 'date':
       case 'null':

@@ -58,9 +58,12 @@ function admitsText(type: TypeModel, text: string): boolean {
     });
 }
 
-function enter(method: 'enterObject' | 'enterArray'): Statement[] {
+function enter(method: 'enterObject' | 'enterArray', separator?: string): Statement[] {
   return [
-    constant(INPUT.name, callMethod(CHECK, method, VALUE, KEY)),
+    constant(
+      INPUT.name,
+      callMethod(CHECK, method, VALUE, KEY, ...(separator === undefined ? [] : [literal(separator)])),
+    ),
     when(binary(INPUT, '===', UNDEFINED), returns(UNDEFINED)),
   ];
 }
@@ -118,6 +121,7 @@ export class Validators extends TypeFunctions {
         return value;
       case 'string':
       case 'number':
+      case 'bigint':
       case 'boolean':
       case 'date':
       case 'file':
@@ -140,7 +144,7 @@ export class Validators extends TypeFunctions {
   /** Only the first that fails is reported. */
   #constraints(declared: TypeModel, checked: Name, { key, title }: Slot): Statement[] {
     const type = withoutNull(declared) ?? declared;
-    if (type.kind !== 'string' && type.kind !== 'number') return [];
+    if (type.kind !== 'string' && type.kind !== 'number' && type.kind !== 'bigint') return [];
     const branches = constraintsOf(type.rules).map((constraint) => ({
       test: breachOf(constraint, checked, (source) => this.pattern(source, title)),
       body: [evaluate(callMethod(CHECK, 'fail', key, prose(constraint.message)))],
@@ -165,7 +169,8 @@ export class Validators extends TypeFunctions {
     const isAbsent = takesBlank ? binary(slot.value, '===', UNDEFINED) : callMethod(CHECK, 'isBlank', slot.value);
     const isPlainDefault =
       defaultValue === null ||
-      (typeof defaultValue !== 'object' && !alternativesOf(type).some(({ kind }) => kind === 'date'));
+      (typeof defaultValue !== 'object' &&
+        !alternativesOf(type).some(({ kind }) => kind === 'date' || kind === 'bigint'));
     if ('defaultValue' in property && !isPlainDefault) {
       // It goes through the validator, which makes its dates and fills in the defaults within it.
       const given = conditional(isAbsent, json(defaultValue), slot.value);
@@ -179,11 +184,13 @@ export class Validators extends TypeFunctions {
 
   #object({ properties, indexes, absent = [] }: ObjectModel, title: string): Statement[] {
     const locals = new Identifiers(LOCALS);
-    const fields = properties.map((property) => {
-      const wish = camelCase(property.name).replace(/^validate(?=[A-Z])/, 'shouldValidate');
-      const isAlwaysThere = !property.optional || 'defaultValue' in property;
-      return { property, local: named(locals.claim(wish, `${wish}Field`)), isAlwaysThere };
-    });
+    const fields = properties
+      .filter(({ isReadOnly }) => !isReadOnly)
+      .map((property) => {
+        const wish = camelCase(property.name).replace(/^validate(?=[A-Z])/, 'shouldValidate');
+        const isAlwaysThere = !property.optional || 'defaultValue' in property;
+        return { property, local: named(locals.claim(wish, `${wish}Field`)), isAlwaysThere };
+      });
     const checks = fields.flatMap(({ property, local }) =>
       this.#property(property, local, title + pascalCase(property.name)),
     );
@@ -224,7 +231,7 @@ export class Validators extends TypeFunctions {
       ),
     );
     return [
-      ...enter('enterArray'),
+      ...enter('enterArray', rules.separator),
       ...lengths,
       // A copy has just the room that it needs. An array that is pushed to takes 17 places for its first item.
       constant(OUTPUT.name, callMethod(INPUT, 'slice')),

@@ -1,0 +1,105 @@
+import { Html } from '../core/html.js';
+import { END, NEXT, NEXT_ROUTE } from '../core/outcome.js';
+import type { Filter, Response } from '../core/response.js';
+import type { CurrentResponse, CurrentResult, CurrentStatuses, ResponseOf } from './declared.js';
+import { misfit, type Serializer, writeJson } from './json-writer.js';
+
+/** How one body is written: as JSON, or as events of JSON. `null` is for a body that has no JSON. */
+export type Body<T = unknown> = Serializer<T> | { readonly events: Serializer<T> } | null;
+
+class DeclaredFilter implements Filter {
+  readonly isByStatus: boolean;
+  readonly #bodies: Body | Readonly<Record<number, Body>>;
+
+  constructor(bodies: Body | Readonly<Record<number, Body>>, isByStatus: boolean) {
+    this.#bodies = bodies;
+    this.isByStatus = isByStatus;
+  }
+
+  #bodyAt(status: number): Body | undefined {
+    return this.isByStatus ? (this.#bodies as Record<number, Body>)[status] : (this.#bodies as Body);
+  }
+
+  json(value: unknown, status: number): string | Uint8Array {
+    const body = this.#bodyAt(status);
+    return typeof body === 'function' ? writeJson(body, value) : misfit(`a ${status}`, 'declared to have a JSON body');
+  }
+
+  events(status: number): ((event: unknown) => string | Uint8Array) | undefined {
+    const body = this.#bodyAt(status);
+    if (typeof body === 'object' && body !== null) return (event) => writeJson(body.events, event);
+    return this.isByStatus ? misfit(`a ${status}`, 'declared to be an EventStream') : undefined;
+  }
+}
+
+function filtering(res: Response, filter: Filter): never {
+  res.filter = filter;
+  res.hasErred = false;
+  return res as never;
+}
+
+/** As `responseFor`, for code of the first release, whose serialisers give text. */
+export function sending(res: Response, serializer: (value: unknown) => string): never {
+  return filtering(res, { isByStatus: false, json: (value) => serializer(value), events: () => undefined });
+}
+
+/** The response as a function declares it. It is a type error if that is no longer what the serialiser writes. */
+export function responseFor<Called, Given extends Body>(
+  _called: Called,
+  res: Response,
+  body: Given & NoInfer<CurrentResponse<Called, Given>>,
+): ResponseOf<Called> {
+  return filtering(res, new DeclaredFilter(body, false));
+}
+
+/** The same for a function that gives each status its body. */
+export function responsesFor<Called, Given extends Record<number, Body>>(
+  _called: Called,
+  res: Response,
+  bodies: Given & NoInfer<CurrentStatuses<Called, Given>>,
+): ResponseOf<Called> {
+  return filtering(res, new DeclaredFilter(bodies, true));
+}
+
+/** Asked by its tag, as naming the global class would load all of `fetch`. */
+function isStandard(value: unknown): value is globalThis.Response {
+  return (value as { [Symbol.toStringTag]?: unknown } | null)?.[Symbol.toStringTag] === 'Response';
+}
+
+function sendStandard(res: Response, { status, headers, body, type }: globalThis.Response): void {
+  // What `fetch` gives has been decoded, though its headers still describe the bytes that it read.
+  const isFetched = type !== 'default';
+  res.status = status;
+  res.setBody(undefined, undefined);
+  if (body !== null) res.sendStream(body);
+  for (const [name, value] of headers) {
+    if (isFetched && (name === 'content-encoding' || name === 'content-length')) continue;
+    if (name === 'set-cookie' || name === 'vary') res.headers.append(name, value);
+    else res.headers.set(name, value);
+  }
+}
+
+/**
+ * Makes what a handler returned its response, and gives the outcome. `serializer` is that of the return type, for a
+ * handler whose `Response` declares nothing.
+ */
+export function sendResult<Result, Given extends Body | undefined = undefined>(
+  res: Response,
+  result: Result,
+  serializer?: Given & NoInfer<CurrentResult<Result, Given>>,
+): unknown {
+  const value: unknown = result;
+  if (value === NEXT || value === END || value === NEXT_ROUTE || value === res) return value;
+  // A refusal stands, even if the handler went on by mistake.
+  if (res.ended || (res.hasErred && res.payload !== undefined)) return END;
+  if (value instanceof Html) res.sendHtml(value);
+  else if (value instanceof Uint8Array) res.sendBytes(value);
+  else if (isStandard(value)) sendStandard(res, value);
+  else if (value === undefined && (res.payload !== undefined || res.file !== undefined || res.status !== 200))
+    return END;
+  else if (typeof serializer === 'function') res.setJson(writeJson(serializer, value));
+  else if (res.filter !== undefined && value !== undefined) res.setJson(res.filter.json(value, res.status));
+  else if (value !== undefined)
+    misfit('the result', 'of a type that the handler declared. Run "feather generate" again');
+  return END;
+}
