@@ -27,6 +27,8 @@ const LEVEL_KEYS = {
   use: { shape: 'references', description: 'Middleware, run in this order.' },
   when: { shape: 'when', description: 'What a request must have to match here.' },
   maxBody: { shape: 'size', description: 'The largest request body here, such as 10mb.' },
+  tags: { shape: 'texts', description: 'The headings under which OpenAPI lists the routes here.' },
+  hidden: { shape: 'boolean', description: 'Whether to leave the routes here out of OpenAPI and the client.' },
 } as const satisfies Keys;
 
 export const ROUTE_KEYS = {

@@ -5,7 +5,7 @@ import { type Level, lineageOf, type Route, type Scope } from '../model/config.j
 import { capturesOf, type Segment } from '../model/pattern.js';
 import { describeNode, isEmpty, itemsOf, type YamlEntry, type YamlNode } from '../model/yaml.js';
 import { portablePath } from '../text.js';
-import { type Fields, readFields, readText } from './fields.js';
+import { type Fields, readBoolean, readFields, readText } from './fields.js';
 import { METHODS, ROUTE_KEYS, SCOPE_KEYS } from './language.js';
 import { MAX_NODES, parseYaml } from './parse-yaml.js';
 import { MAX_SEGMENTS, readPattern } from './pattern.js';
@@ -113,6 +113,8 @@ export class RouteTree {
       use: itemsOf(fields.use).flatMap((item) => readReference(item, this.#diagnostics) ?? []),
       when: readWhen(fields.when, this.#directory, this.#diagnostics),
       maxBody: fields.maxBody,
+      tags: itemsOf(fields.tags).flatMap((item) => readText(item, 'a tag', this.#diagnostics)?.text ?? []),
+      hidden: readBoolean(fields.hidden, '"hidden"', this.#diagnostics),
     };
   }
 

@@ -39,6 +39,9 @@ export interface Level {
   /** All must hold. */
   readonly when: readonly Condition[];
   readonly maxBody: YamlNode | undefined;
+  readonly tags: readonly string[];
+  /** Whether it is left out of OpenAPI and the client. The innermost level that says so decides. */
+  readonly hidden: boolean | undefined;
 }
 
 export interface Scope extends Level {

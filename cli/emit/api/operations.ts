@@ -3,6 +3,8 @@ import {
   chainOf,
   type Documentation,
   type Input,
+  type InputKind,
+  type Reply,
   repliesOf,
   type Step,
   tokenOf,
@@ -25,6 +27,8 @@ export interface PathParameter {
   readonly declared: readonly Property[];
 }
 
+export type Answer = Reply & { readonly status: number };
+
 /** One method of one route, with all that its chain declares: what a caller has to know. */
 export interface Operation {
   readonly id: string;
@@ -32,22 +36,38 @@ export interface Operation {
   readonly route: Route;
   readonly parameters: readonly PathParameter[];
   readonly queries: readonly Input[];
+  readonly headers: readonly Input[];
+  readonly cookies: readonly Input[];
   readonly bodies: readonly Input[];
   readonly hasFiles: boolean;
   /** Those that `when` names. */
   readonly mediaTypes: readonly string[];
+  /** What the types of its chain say that it answers with, by status. */
+  readonly answers: readonly Answer[];
   readonly sends: TypeModel | undefined;
   /** What the nearest `onError` declares that it sends instead of a problem. */
   readonly sendsOnError: TypeModel | undefined;
   readonly token: 'required' | 'optional' | 'none';
   readonly documentation: Documentation;
+  readonly tags: readonly string[];
+  /** What routes.yaml says, if anything. */
+  readonly hidden: boolean | undefined;
 }
 
 function plainTypeOf(step: Step | undefined): TypeModel | undefined {
   return step && repliesOf(step.call).find(({ status, media }) => status === undefined && media === 'json')?.type;
 }
 
-function inputsOf(model: AppModel, route: Route, kind: 'params' | 'query' | 'body'): Input[] {
+/** A handler's reply with no status is for each success that it is seen to set. */
+function answersOf(step: Step, isHandler: boolean): Answer[] {
+  const successes = step.documentation.statuses.filter((status) => status < 300 && status !== 204 && status !== 205);
+  return repliesOf(step.call).flatMap((reply) => {
+    if (reply.status !== undefined) return [{ ...reply, status: reply.status }];
+    return isHandler ? (successes.length > 0 ? successes : [200]).map((status) => ({ ...reply, status })) : [];
+  });
+}
+
+function inputsOf(model: AppModel, route: Route, kind: InputKind): Input[] {
   return [...new Set(chainOf(model, route).flatMap(({ step }) => step.call.inputs[kind] ?? []))];
 }
 
@@ -87,7 +107,14 @@ export function operationsOf(model: AppModel): Operation[] {
       route,
       parameters: pathParametersOf(model, route),
       queries: inputsOf(model, route, 'query'),
+      headers: inputsOf(model, route, 'headers'),
+      cookies: inputsOf(model, route, 'cookies'),
       mediaTypes,
+      answers: chainOf(model, route)
+        .flatMap(({ step }) => answersOf(step, step === handler))
+        .sort((a, b) => a.status - b.status),
+      tags: [...new Set(lineageOf(route).flatMap(({ tags }) => tags))],
+      hidden: lineageOf(route).findLast(({ hidden }) => hidden !== undefined)?.hidden,
       sends: plainTypeOf(handler),
       sendsOnError: plainTypeOf(onError),
       token: tokenOf(model, route),
