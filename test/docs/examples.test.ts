@@ -10,7 +10,7 @@ import { typeErrors } from '../support/type-errors.js';
 import { PAGES } from './manual.js';
 
 /** The fixture whose `../generated/` a page's examples import. */
-const FIXTURE_OF = { 'docs/openapi.md': 'typed', 'docs/testing.md': 'example' };
+const FIXTURE_OF = { 'docs/client.md': 'typed', 'docs/openapi.md': 'typed', 'docs/testing.md': 'example' };
 
 /** A block in these languages is checked. One that opens with such a comment as `# compose.yaml` is another file. */
 const isTypeScript = ({ language }) => language === 'ts' || language === 'typescript';
