@@ -1,5 +1,8 @@
 import { ts } from 'ts-morph';
 import { INPUT_KINDS, type Signature } from '../model/app.js';
+import type { TypeModel } from '../model/types.js';
+import { alternativesOf, resolved } from '../types/parts.js';
+import { membersOf } from './nullability.js';
 import { isThirdParty } from './positions.js';
 
 /** What a function's parameters declare: kinds of input, and `response`. */
@@ -25,6 +28,36 @@ function declaredBy(type: ts.Type | undefined, checker: ts.TypeChecker): string[
     const kinds = INPUT_KINDS.filter((kind) => isStated(inputs && typeOf(inputs, kind)));
     return isStated(typeOf(parameterType, '~sends')) ? [...kinds, 'response'] : kinds;
   });
+}
+
+/** Whether a function is annotated to return objects with certain fields. */
+function statesResult(node: ts.Node, checker: ts.TypeChecker): boolean {
+  const written = ts.isFunctionLike(node) ? node.type : undefined;
+  const type = written && checker.getAwaitedType(checker.getTypeFromTypeNode(written));
+  const isData = (member: ts.Type): boolean => {
+    if (checker.isArrayType(member)) return checker.getTypeArguments(member as ts.TypeReference).some(isData);
+    const hasFields =
+      member.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection) && member.getProperties().length > 0;
+    const isOther = ['~outcome', '~sends', 'bodyUsed', 'byteLength'].some((marker) => member.getProperty(marker));
+    return Boolean(hasFields) && !isOther && member.getStringIndexType() === undefined;
+  };
+  return type !== undefined && membersOf(type).some(isData);
+}
+
+/** Whether whatever the function returns would go out unfiltered. */
+function sendsAnything({ returns = [] }: Signature): boolean {
+  const isOpen = (type: TypeModel): boolean => {
+    const target = resolved(type);
+    const isRecord = target.kind === 'object' && target.indexes.some(({ value }) => value.kind === 'unknown');
+    return target.kind === 'unknown' || isRecord;
+  };
+  return returns.some(
+    ({ type }) =>
+      type !== undefined &&
+      alternativesOf(type).every(
+        (one) => one.kind === 'null' || (one.kind === 'array' && isOpen(one.item)) || isOpen(one),
+      ),
+  );
 }
 
 function returnedBy({ body }: ts.FunctionLikeDeclaration): ts.Node[] {
@@ -82,7 +115,9 @@ export function hiddenDeclaration(
     } else if (!ts.isObjectLiteralExpression(node) && !ts.isNewExpression(node)) {
       return [];
     }
-    return declaredBy(checker.getTypeAtLocation(node), checker);
+    const declared = declaredBy(checker.getTypeAtLocation(node), checker);
+    const isErased = sendsAnything(seen) && statesResult(node, checker);
+    return isErased ? [...declared, 'response'] : declared;
   };
   return search(symbol.valueDeclaration, isFactory).find((kind) => !visible.includes(kind));
 }

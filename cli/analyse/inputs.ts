@@ -12,6 +12,9 @@ import type { TypeReader } from './type-reader.js';
 
 const { TypeFlags } = ts;
 
+/** Stands in for a type that has been reported, so that it is not also taken for undeclared. */
+export const REFUSED: TypeModel = { kind: 'unknown' };
+
 /** Only a body can be an array, so elsewhere `object` is just the fields. */
 function asFields(type: TypeModel): TypeModel {
   const choices = alternativesOf(type);
@@ -93,11 +96,10 @@ export class InputReader {
     // This is the default of a plain Request.
     if (optional && type.flags & TypeFlags.Unknown && isInDeclarationFile) return undefined;
 
-    const read: Pick<Input, 'type' | 'schema'> | undefined =
+    const read: Pick<Input, 'type' | 'schema'> =
       isSchema(type, this.#checker) && !isOverriding
-        ? this.#schemas.read(type, this.#types.writtenFor(written, symbol), at)
+        ? (this.#schemas.read(type, this.#types.writtenFor(written, symbol), at) ?? { type: REFUSED })
         : { type: this.#types.readArgument(type, written, symbol, isOverriding) };
-    if (read === undefined) return undefined;
     const fields = kind === 'body' ? read.type : asFields(read.type);
     return { type: kind === 'headers' ? asHeaders(fields) : fields, schema: read.schema, optional, at };
   }

@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
 import type { Reply } from '../model/app.js';
 import type { TypeModel } from '../model/types.js';
+import { REFUSED } from './inputs.js';
 import { ABSENT, mayBeUndefined, membersOf } from './nullability.js';
 import { positionOf } from './positions.js';
 import { platformName } from './scalar-types.js';
@@ -91,6 +92,7 @@ export class ReplyReader {
       const body = this.#types.readArgument(type, written, symbol);
       return [{ status, media: 'json', type: mayBeUndefined(type) ? unionOf([body, { kind: 'null' }]) : body }];
     });
+    if (replies.length === 0) return [{ status: undefined, media: 'json', type: REFUSED }];
     return replies.sort((a, b) => (a.status ?? 0) - (b.status ?? 0));
   }
 

@@ -15,10 +15,16 @@ export function unusable(reason: string): TypeModel {
 
 /** The name of a type that the language or Node declares, as against a user's own `File`. */
 export function platformName(type: ts.Type): string | undefined {
-  const isPlatform = type.symbol?.declarations?.some((declaration) =>
-    /\/lib\.[\w.]+\.d\.ts$|\/@types\/node\//.test(declaration.getSourceFile().fileName),
-  );
+  const isPlatform = type.symbol?.declarations?.some((declaration) => isPlatformFile(declaration.getSourceFile()));
   return isPlatform ? type.symbol.name : undefined;
+}
+
+/** Zod's own `File` extends the platform's, and adds nothing. */
+function isFile(type: ts.Type): boolean {
+  if (!(type.flags & TypeFlags.Object)) return false;
+  if (['File', 'Blob'].includes(platformName(type) ?? '')) return true;
+  const bases = type.symbol?.flags & ts.SymbolFlags.Interface ? (type.getBaseTypes() ?? []) : [];
+  return bases.some((base) => isFile(base) && base.getProperties().length === type.getProperties().length);
 }
 
 /** Reads a type that holds no other. Nothing if it is an object, an array or a union. */
@@ -58,7 +64,11 @@ export function readScalar(type: ts.Type, checker: ts.TypeChecker): TypeModel | 
 
   const name = flags & TypeFlags.Object ? platformName(type) : checker.typeToString(type);
   if (name === 'Date') return { kind: 'date' };
-  if (name === 'File' || name === 'Blob') return { kind: 'file' };
+  if (isFile(type)) return { kind: 'file' };
   const cannotTravel = name !== undefined && (!(flags & TypeFlags.Object) || OPAQUE.test(name));
   return cannotTravel ? unusable(`JSON cannot carry (${name})`) : undefined;
+}
+
+export function isPlatformFile({ fileName }: ts.SourceFile): boolean {
+  return /\/lib\.[\w.]+\.d\.ts$|\/@types\/node\//.test(fileName);
 }

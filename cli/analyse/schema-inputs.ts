@@ -3,7 +3,8 @@ import { ts } from 'ts-morph';
 import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
 import type { Export, SchemaSource } from '../model/app.js';
 import type { TypeModel } from '../model/types.js';
-import { resolved } from '../types/parts.js';
+import { contains, resolved } from '../types/parts.js';
+import { unionOrOnly } from '../types/unions.js';
 import { docCommentOf } from './doc-comment.js';
 import { isThirdParty, positionOf } from './positions.js';
 import type { TypeReader } from './type-reader.js';
@@ -18,6 +19,28 @@ function partsOfName(name: ts.EntityName): ts.Identifier[] {
 
 function followed(symbol: ts.Symbol, checker: ts.TypeChecker): ts.Symbol {
   return symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+}
+
+function isInstance(type: TypeModel): boolean {
+  const target = resolved(type);
+  return ['toJSON', 'function'].includes(target.kind) || (target.kind === 'object' && target.behaviour !== undefined);
+}
+
+/** A schema often takes an instance as well as its text, as for a decimal. A request can give only the text. */
+function withoutInstances(type: TypeModel): TypeModel {
+  // Past a reference that leads back to itself, this would never end.
+  const isCircle =
+    type.kind === 'ref' &&
+    contains(type.definition.type, (part) => resolved(part) === resolved(type) && part.kind === 'ref');
+  const target = isCircle ? type : resolved(type);
+  const isMixed = (part: TypeModel): boolean => part.kind === 'union' && part.members.some(isInstance);
+  if (!contains(target, isMixed)) return type;
+  if (target.kind === 'array') return { ...target, item: withoutInstances(target.item) };
+  if (target.kind === 'object') {
+    return { ...target, properties: target.properties.map((one) => ({ ...one, type: withoutInstances(one.type) })) };
+  }
+  const members = target.kind === 'union' ? target.members.filter((member) => !isInstance(member)) : [];
+  return members.length > 0 ? unionOrOnly(members.map(withoutInstances)) : type;
 }
 
 /** Reads an input that is written as `typeof Schema`: which export that is, and the type that the schema takes. */
@@ -99,7 +122,8 @@ export class SchemaInputReader {
       const symbol = owner && checker.getNonNullableType(owner).getProperty(name);
       return symbol && checker.getTypeOfSymbol(symbol);
     }, schema);
-    const read: TypeModel = input === undefined ? { kind: 'unknown' } : this.#types.readLeniently(input);
+    const read: TypeModel =
+      input === undefined ? { kind: 'unknown' } : withoutInstances(this.#types.readLeniently(input));
     const type = resolved(read);
     const hasOwnName = read.kind === 'ref' && read.definition.name !== undefined;
     if (hasOwnName || !['object', 'union', 'array', 'tuple'].includes(type.kind)) return read;

@@ -6,6 +6,7 @@ import { InputReader } from './inputs.js';
 import { membersOf } from './nullability.js';
 import { isThirdParty } from './positions.js';
 import { ReplyReader } from './replies.js';
+import { isPlatformFile } from './scalar-types.js';
 import type { TypeReader } from './type-reader.js';
 
 const { TypeFlags } = ts;
@@ -22,6 +23,19 @@ const ARGUMENTS: Record<Role, readonly Argument[]> = {
   setup: ['AppContext'],
   predicate: ['Request'],
 };
+
+/** What other frameworks let a handler return, by its members. Here it would go out as the JSON of its fields. */
+const UNSENDABLE: readonly (readonly [members: readonly string[], remedy: string])[] = [
+  [['stack'], 'Throw the error instead.'],
+  [['pipe', 'read'], 'Write res.sendStream(stream).end().'],
+  [['getReader', 'pipeTo'], 'Write res.sendStream(stream).end().'],
+  [['next', 'return', 'throw'], 'Return an array. For events, return sendEvents(res, ctx, source).'],
+];
+
+/** A user's own data may have a field of any name. */
+function isInherited(member: ts.Symbol | undefined): boolean {
+  return member?.declarations?.some((node) => isPlatformFile(node.getSourceFile())) === true;
+}
 
 export const EXPECTED: Record<Role, string> = {
   use: '(req: Request, res: Response, ctx: AppContext) => Outcome',
@@ -204,7 +218,14 @@ export class SignatureReader {
       }
       return membersOf(type).every(({ flags }) => flags & TypeFlags.BooleanLike) ? undefined : wrong(type);
     }
-    if (role === 'handler') return undefined;
+    if (role === 'handler') {
+      const values = this.#replies.valuesOf(type);
+      return UNSENDABLE.flatMap(([members, remedy]) =>
+        values
+          .filter((value) => members.every((name) => isInherited(value.getProperty(name))))
+          .map((value) => wrong(value, remedy)),
+      )[0];
+    }
     if (this.#replies.valuesOf(type).length > 0) {
       return wrong(type, 'Only a handler can return a value. Here, return res.finishJson(value) or next().');
     }

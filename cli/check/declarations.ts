@@ -74,6 +74,7 @@ function checkTravel(
 /** The schema alone judges its input, so a constraint in a comment there would not hold. */
 function checkSchemaInput({ type, at }: Input, diagnostics: Diagnostics): void {
   const isTagged = (part: TypeModel): boolean => {
+    if (part.kind === 'object') return part.properties.some(({ isReadOnly }) => isReadOnly);
     const { patterns = [], templates = {}, ...others } = 'rules' in part && !part.isRewritten ? part.rules : {};
     return (
       constraintsOf({ ...others, patterns: patterns.filter((pattern) => !Object.hasOwn(templates, pattern)) }).length >

@@ -17,12 +17,11 @@ type ErrorStatus = AsNumber<`${4 | 5}${Digit}${Digit}`>;
 export interface ByStatus<Bodies extends object> {
   /** Tells the compiler what was declared; never set. */
   readonly '~bodies': Bodies;
-  /** The statuses that may be set; never set. */
-  readonly '~statuses': keyof Bodies;
 }
 
-/** Any number, unless `T` lists its statuses. Unlike a conditional type, it still takes one where `T` is generic. */
-type StatusOf<T> = (T & { readonly '~statuses': number })['~statuses'];
+/** Any response. Where it lists its statuses, `Bodies` is inferred; a conditional type would fail generic callers. */
+type MayList<Bodies extends object> = Response<ByStatus<Bodies>> | Response;
+type Unlisted = Record<number, unknown>;
 
 /** Writes what the running function declared that it sends. */
 export interface Filter {
@@ -126,10 +125,11 @@ export class Response<T = unknown> {
     this: Response<ByStatus<Bodies>>,
     status: Status,
   ): Response<Bodies[Status]>;
-  setStatus(status: ErrorStatus & StatusOf<T>): Response;
-  setStatus(this: Response<null | undefined>, status: ErrorStatus): Response;
-  setStatus(this: Response<null | undefined>, status: number): this;
-  setStatus(status: StatusOf<T>): this;
+  setStatus<Bodies extends object = Unlisted>(
+    this: MayList<Bodies>,
+    status: ErrorStatus & keyof NoInfer<Bodies>,
+  ): Response;
+  setStatus<Bodies extends object = Unlisted>(this: MayList<Bodies>, status: number & keyof NoInfer<Bodies>): this;
   setStatus(status: number): Response {
     this.status = status;
     return this;

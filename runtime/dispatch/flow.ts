@@ -20,7 +20,10 @@ export interface Installation<Wired> extends Sender {
 
 function notAnOutcome(result: unknown): TypeError {
   if (!(result instanceof Promise)) {
-    return new TypeError(`Expected next(), nextRoute() or end(), but a middleware returned ${typeof result}`);
+    return new TypeError(
+      `Expected next(), nextRoute() or end(), but a middleware returned ${typeof result}. ` +
+        'Only a handler whose return type declares a value, and is not "any", can send one.',
+    );
   }
   result.catch(() => {});
   return new TypeError(

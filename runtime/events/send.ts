@@ -2,7 +2,7 @@ import type { AppContext } from '../core/context.js';
 import type { Outcome } from '../core/outcome.js';
 import type { Response } from '../core/response.js';
 import { DURATION_HINT, readDuration } from '../core/units.js';
-import { formatEvent, HEARTBEAT, type ServerEvent } from './format.js';
+import { type EventStream, formatEvent, HEARTBEAT, type ServerEvent } from './format.js';
 import { eventStream, type ServerEventSource } from './stream.js';
 
 /** How `sendEvents` keeps a connection going. Both are durations, such as `15s`, of at most a day. */
@@ -12,9 +12,6 @@ export interface SendEventsOptions {
   /** How long a client should wait before it reconnects. The client chooses unless given. */
   readonly retry?: string | undefined;
 }
-
-/** Any event, unless `T` is an `EventStream`. */
-type EventOf<T> = (T & { readonly '~events': ServerEvent })['~events'];
 
 const DAY = 86_400_000;
 
@@ -33,10 +30,10 @@ function millisecondsOf(duration: string, option: string): number {
  *   for await (const [price] of on(market, 'price', { signal })) yield { event: 'price', data: price };
  * });
  */
-export function sendEvents<T>(
-  res: Response<T>,
+export function sendEvents<Event extends ServerEvent = ServerEvent>(
+  res: Response<EventStream<Event>> | Response,
   ctx: AppContext,
-  source: ServerEventSource<NoInfer<EventOf<T>>>,
+  source: ServerEventSource<NoInfer<Event>>,
   { heartbeat = '15s', retry }: SendEventsOptions = {},
 ): Outcome {
   // Something goes at once, as some proxies hold the head back until there is a body.

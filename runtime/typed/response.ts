@@ -89,9 +89,12 @@ export function sendResult<Result, Given extends Body | undefined = undefined>(
   serializer?: Given & NoInfer<CurrentResult<Result, Given>>,
 ): unknown {
   const value: unknown = result;
-  if (value === NEXT || value === END || value === NEXT_ROUTE || value === res) return value;
+  if (value === NEXT || value === END || value === NEXT_ROUTE || value === res || value instanceof Promise)
+    return value;
   // A refusal stands, even if the handler went on by mistake.
   if (res.ended || (res.hasErred && res.payload !== undefined)) return END;
+  // Its type was too wide to tell, and it must not go out as a success.
+  if (value instanceof Error) throw value;
   if (value instanceof Html) res.sendHtml(value);
   else if (value instanceof Uint8Array) res.sendBytes(value);
   else if (isStandard(value)) sendStandard(res, value);

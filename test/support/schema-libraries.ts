@@ -10,7 +10,8 @@ const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.jso
 export function linkSchemaLibraries(directory) {
   const wanted = Object.entries(manifestIn(FOLDER).dependencies);
   const folderOf = (name) => join(FOLDER, 'node_modules', name);
-  const isInstalled = ([name, version]) => existsSync(folderOf(name)) && manifestIn(folderOf(name)).version === version;
+  const isInstalled = ([name, version]) =>
+    existsSync(folderOf(name)) && manifestIn(folderOf(name)).version === version.split('@').at(-1);
   if (!wanted.every(isInstalled)) {
     const install = run('npm', ['ci', '--ignore-scripts', '--no-audit', '--no-fund'], {
       cwd: FOLDER,

@@ -1,6 +1,9 @@
 import type { Diagnostics, Position } from '../../diagnostics/diagnostics.js';
 import { type AppModel, chainOf, INPUT_KINDS, type InputKind, type Step } from '../../model/app.js';
+import type { TypeModel } from '../../model/types.js';
 import { listOf } from '../../text.js';
+import { contains } from '../../types/parts.js';
+import { REFUSED } from '../inputs.js';
 import { positionOf } from '../positions.js';
 import { type Neglect, neglectOf } from './ignored-verdicts.js';
 import { type Inference, inferencesOf } from './inferred-inputs.js';
@@ -11,6 +14,11 @@ import { excerptOf, isOwn } from './syntax.js';
 import type { Tracer } from './tracer.js';
 
 const MAX_LISTED = 3;
+
+/** A schema that stands where it cannot be run has been reported already. */
+function isRefused(type: TypeModel): boolean {
+  return contains(type, (part) => part.kind === 'unusable' || part === REFUSED);
+}
 
 function remedyFor({ name, type }: Inference, kind: InputKind): string {
   const tags = 'Or declare a type of your own, with JSDoc tags such as @minLength.';
@@ -60,7 +68,8 @@ export class SchemaChecker {
     for (const run of this.#runsOf(routed)) this.#checkVerdict(run);
     for (const kind of INPUT_KINDS) {
       const input = routed.step.call.inputs[kind];
-      if (input !== undefined && input.schema === undefined) this.#checkInput(routed, kind);
+      if (input === undefined || input.schema !== undefined || isRefused(input.type)) continue;
+      this.#checkInput(routed, kind);
     }
   }
 
