@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { INPUT_KINDS, type Signature } from '../model/app.js';
-import { isThirdParty } from './positions.js';
+import { isThirdParty, positionOf } from './positions.js';
+import type { Misfit } from './signatures.js';
 
 /** What a function's parameters declare: kinds of input, and `response`. */
 function declaredBy(type: ts.Type | undefined, checker: ts.TypeChecker): string[] {
@@ -38,6 +39,13 @@ function returnedBy({ body }: ts.FunctionLikeDeclaration): ts.Node[] {
   return returned;
 }
 
+export interface Hidden {
+  /** A kind of input, or `response`. */
+  readonly kind: string;
+  /** The innermost call whose result no longer declares it. */
+  readonly wrapper?: ts.CallExpression | undefined;
+}
+
 /**
  * What the function behind an export declares, and its outer type does not. An annotation, a cast or a wrapper can
  * hide it from the compiler, and a route would be left with no token check, or a response unfiltered.
@@ -47,14 +55,14 @@ export function hiddenDeclaration(
   isFactory: boolean,
   seen: Signature,
   checker: ts.TypeChecker,
-): string | undefined {
+): Hidden | undefined {
   const visible = [...Object.keys(seen.inputs), ...(seen.sends === undefined ? [] : ['response'])];
   const visited = new Set<ts.Node>();
 
-  const search = (node: ts.Node | undefined, mustBeCalled: boolean): string[] => {
+  const search = (node: ts.Node | undefined, mustBeCalled: boolean): Hidden[] => {
     if (node === undefined || visited.has(node) || isThirdParty(node)) return [];
     visited.add(node);
-    const inner = (child: ts.Node | undefined): string[] => search(child, mustBeCalled);
+    const inner = (child: ts.Node | undefined): Hidden[] => search(child, mustBeCalled);
     if (ts.isVariableDeclaration(node) || ts.isPropertyAssignment(node)) return inner(node.initializer);
     if (
       ts.isExportAssignment(node) ||
@@ -74,7 +82,14 @@ export function hiddenDeclaration(
       // A wrapper that asks for a function with that input is taken to supply it.
       return node.arguments.flatMap((argument) => {
         const supplied = declaredBy(checker.getContextualType(argument), checker);
-        return inner(argument).filter((kind) => !supplied.includes(kind));
+        const isKept = (kind: string): boolean => declaredBy(checker.getTypeAtLocation(node), checker).includes(kind);
+        const isErased = (kind: string): boolean =>
+          !visible.includes(kind) &&
+          !isKept(kind) &&
+          declaredBy(checker.getTypeAtLocation(argument), checker).includes(kind);
+        return inner(argument)
+          .filter(({ kind }) => !supplied.includes(kind))
+          .map(({ kind, wrapper }) => ({ kind, wrapper: wrapper ?? (isErased(kind) ? node : undefined) }));
       });
     }
     if (ts.isFunctionDeclaration(node) || ts.isFunctionExpression(node) || ts.isArrowFunction(node)) {
@@ -82,7 +97,35 @@ export function hiddenDeclaration(
     } else if (!ts.isObjectLiteralExpression(node) && !ts.isNewExpression(node)) {
       return [];
     }
-    return declaredBy(checker.getTypeAtLocation(node), checker);
+    return declaredBy(checker.getTypeAtLocation(node), checker).map((kind) => ({ kind }));
   };
-  return search(symbol.valueDeclaration, isFactory).find((kind) => !visible.includes(kind));
+  return search(symbol.valueDeclaration, isFactory).find(({ kind }) => !visible.includes(kind));
+}
+
+/** The fault of a hidden declaration. It points at the wrapper that is to blame, if one is. */
+export function misfitOf({ kind, wrapper }: Hidden, checker: ts.TypeChecker): Misfit {
+  const what = kind === 'response' ? 'a response type' : kind;
+  const problem = `declares ${what} where its outer type hides it, so nothing would be checked`;
+  if (wrapper === undefined) {
+    const remedy =
+      'Remove the annotation or cast, or make the wrapper generic so that it keeps the type of what it wraps.';
+    return { fault: 'badDeclaration', problem, remedy };
+  }
+  const declaration = checker.getResolvedSignature(wrapper)?.declaration;
+  const isOwn =
+    declaration !== undefined && !declaration.getSourceFile().isDeclarationFile && !isThirdParty(declaration);
+  const named = isOwn && ts.isVariableDeclaration(declaration.parent) ? declaration.parent : declaration;
+  const generic =
+    '<Q extends Request<any>, S extends Response>(inner: (req: Q, res: S) => ...) => (req: Q, res: S) => ...';
+  return {
+    fault: 'badDeclaration',
+    problem,
+    remedy: isOwn
+      ? `Make the wrapper generic, so that it keeps the types: ${generic}`
+      : 'Use a generic wrapper, which keeps the type of what it wraps, or do its work in a middleware.',
+    related: {
+      at: positionOf(isOwn && named ? named : wrapper.expression),
+      label: 'is the wrapper that erases the type',
+    },
+  };
 }

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import type { Fault } from '../diagnostics/codes.js';
-import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
+import type { Diagnostics, Position, Related } from '../diagnostics/diagnostics.js';
 import { suggest } from '../diagnostics/suggest.js';
 import { INPUT_KINDS, type InputKind, type Role, type Signature } from '../model/app.js';
 import type { TypeModel } from '../model/types.js';
@@ -39,6 +39,7 @@ export interface Misfit {
   readonly fault: Fault;
   readonly problem: string;
   readonly remedy?: string | undefined;
+  readonly related?: Related;
 }
 
 export interface Parameter {

@@ -7,7 +7,7 @@ import { alternativesOf, resolved } from '../types/parts.js';
 import { docCommentOf } from './doc-comment.js';
 import { documentationOf } from './documentation.js';
 import type { ExportFinder, FoundExport } from './exports.js';
-import { hiddenDeclaration } from './hidden-declarations.js';
+import { hiddenDeclaration, misfitOf } from './hidden-declarations.js';
 import type { OptionReader } from './option-reader.js';
 import { type PeerChecker, peersOf } from './peers.js';
 import { isThirdParty, positionOf } from './positions.js';
@@ -49,13 +49,14 @@ export class StepReader {
     const { symbol, source } = found;
     const declaration = symbol.valueDeclaration;
     const at = declaration === undefined ? reference.at : positionOf(declaration);
-    const report = ({ fault, problem, remedy }: Misfit): undefined =>
+    const report = ({ fault, problem, remedy, related }: Misfit): undefined =>
       this.#diagnostics.report(fault, reference.at, `${reference.text} ${problem}`, {
         remedy: remedy ?? (fault === 'wrongSignature' ? `Here it must be ${EXPECTED[role]}.` : undefined),
         related:
-          source.from === 'file' && declaration && !isThirdParty(declaration)
+          related ??
+          (source.from === 'file' && declaration && !isThirdParty(declaration)
             ? { at, label: 'is its declaration' }
-            : undefined,
+            : undefined),
       });
 
     this.#readers.peers.require(peersOf(symbol), reference.text, reference.at);
@@ -79,16 +80,7 @@ export class StepReader {
     }
     if (isMisfit(options)) return report(options);
     const hidden = hiddenDeclaration(symbol, factory !== undefined, callable.call, this.#readers.checker);
-    if (hidden !== undefined) {
-      const what = hidden === 'response' ? 'a response type' : hidden;
-      const remedy =
-        'Remove the annotation or cast, or make the wrapper generic so that it keeps the type of what it wraps.';
-      return report({
-        fault: 'badDeclaration',
-        problem: `declares ${what} where its outer type hides it, so nothing would be checked`,
-        remedy,
-      });
-    }
+    if (hidden !== undefined) return report(misfitOf(hidden, this.#readers.checker));
     const make = factory && { by: factory.by, options: options?.value, isAsync: made?.isAsync ?? false };
     return { reference, source, make, documentation, ...callable };
   }

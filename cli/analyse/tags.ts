@@ -9,6 +9,7 @@ import { describeType } from '../types/describe.js';
 import { mergeRules } from '../types/merge-rules.js';
 import { alternativesOf, indexFor, resolved } from '../types/parts.js';
 import type { Tag } from './doc-comment.js';
+import { tagInstead } from './foreign-tags.js';
 import { sourceOf } from './positions.js';
 
 type Target = 'string' | 'number' | 'array';
@@ -124,9 +125,12 @@ export function reportStrayTags(declaration: ts.Node, diagnostics: Diagnostics):
   visit(declaration);
 }
 
-function reportUnknown({ name, at }: Tag, diagnostics: Diagnostics): void {
+function reportUnknown({ name, argument, at }: Tag, type: TypeModel, diagnostics: Diagnostics): void {
   if (!isChecked({ name })) return;
-  const remedy = (!FOREIGN.test(name) && didYouMean(name, KNOWN)) || `The tags are: ${KNOWN.join(', ')}.`;
+  const remedy =
+    tagInstead(name, argument, type) ||
+    (!FOREIGN.test(name) && didYouMean(name, KNOWN)) ||
+    `The tags are: ${KNOWN.join(', ')}.`;
   diagnostics.report('badTag', at, `@${name} is not a tag that Feather checks`, { remedy });
 }
 
@@ -137,7 +141,7 @@ export function applyTags(type: TypeModel, tags: readonly Tag[], diagnostics: Di
     const fault = (message: string, remedy?: string): undefined =>
       diagnostics.report('badTag', tag.at, message, { remedy });
     if (!KNOWN.includes(tag.name)) {
-      reportUnknown(tag, diagnostics);
+      reportUnknown(tag, result, diagnostics);
     } else if (tag.isTrailing) {
       fault(`@${tag.name} stands after a property`, 'Put the comment above the property that it is for.');
     } else if (tag.name !== 'default') {

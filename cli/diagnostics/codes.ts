@@ -55,6 +55,9 @@ export const WARNINGS = {
   partlyChecked: ['FE312', 'Write the type in a simpler form, or use "unknown" and check the value yourself.'],
   unfilteredAny: ['FE313', 'Give the property a type of your own, or leave it out with Omit.'],
   renamedType: ['FE314', 'Give each a name of its own with @name in its doc comment.'],
+  omitsNothing: ['FE317', 'Name a property that the type has, or list those to keep with Pick.'],
+  bypassedFilter: ['FE318', 'Send the value with res.finishJson(), which filters it, or pick the fields first.'],
+  droppedFields: ['FE319', 'Add the fields to the response type, or stop sending them.'],
   needsFiles: ['FE404', 'Leave the package out of the bundle with --external, and install it beside the server.'],
 } as const satisfies Record<string, readonly [code: string, remedy: string]>;
 

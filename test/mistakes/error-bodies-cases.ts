@@ -128,7 +128,7 @@ export const RIGHT = {
   ),
   'an error from a function': `const problem = (error: string) => ({ error, retry: false }); ${sends("problem('taken')")}`,
   "a validator's issues": sends('{ errors: issues }', 'User | { message: string }'),
-  'an Error': sends("{ cause: new Error('x') }", '{ name: string }'),
+  'an Error': sends("{ cause: new Error('x') } /* feather-accept FE311: it holds nothing */", '{ name: string }'),
   'a public value': sends('{ existing: user }'),
   'picked fields': sends('{ existing: { id: row.id, name: row.name } }'),
   'a function that picks': sends('{ existing: toPublic(row), clashes: rows.map(toPublic) }'),

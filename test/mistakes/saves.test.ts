@@ -56,3 +56,21 @@ t.test('under strict, feather dev keeps the last good server', async (t) => {
   await dev.rebuild('helper.ts', helper('return res.setStatus(401).finishText("mended");'));
   t.equal(await dev.get(), 'mended');
 });
+
+t.test('a save that changes only a body is checked for what it sends', async (t) => {
+  const sender = (body) => `${IMPORTS}const row = { id: 1, hash: 'h' }, more = { total: 1 };
+    export default (_req: Request, res: Response<{ id: number; data?: unknown }>): Outcome => { return ${body}; };`;
+  const directory = makeProject(t, { 'routes.yaml': 'routes:\n  GET /: ./h\n', 'h.ts': sender('res.end()') });
+  const compiler = new WarmCompiler(join(directory, 'routes.yaml'));
+  compiler.generate([], new Diagnostics());
+  const save = (body) => {
+    writeFiles(directory, { 'h.ts': sender(body) });
+    const diagnostics = new Diagnostics();
+    compiler.generate([join(directory, 'h.ts')], diagnostics);
+    return diagnostics.all.map(({ code }) => code);
+  };
+  t.strictSame(save('res.finishText(JSON.stringify(row))'), ['FE318']);
+  t.strictSame(save('res.finishJson({ id: 1, ...more })'), ['FE319']);
+  t.strictSame(save('res.finishJson({ id: 1, data: new Map() })'), ['FE311']);
+  t.strictSame(save('res.finishJson(row)'), []);
+});

@@ -29,6 +29,13 @@ function signatureOf(type: ts.Type, { make, isObject }: Step, checker: ts.TypeCh
   return (handle ? checker.getTypeOfSymbol(handle) : made).getCallSignatures()[0];
 }
 
+/** The T of the function's `Response<T>`, if it declares one. */
+export function sentBy({ step, signature, requestIndex }: Routed, checker: ts.TypeChecker): ts.Type | undefined {
+  const response = step.call.sends && signature?.getTypeParameterAtPosition(requestIndex + 1);
+  const marker = response && checker.getNonNullableType(response).getProperty('~sends');
+  return marker && checker.getTypeOfSymbol(marker);
+}
+
 export function routedOf(step: Step, found: FoundExport, isOnError: boolean, tracer: Tracer): Routed | undefined {
   const declaration = found.symbol.declarations?.find(isImplementation) ?? found.symbol.valueDeclaration;
   if (declaration === undefined) return undefined;

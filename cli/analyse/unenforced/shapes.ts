@@ -8,13 +8,19 @@ export interface Field {
   readonly shapes: () => Shape[];
   /** It is written out in the error body, so its author means it to go. */
   readonly isMeant: boolean;
+  readonly declaration?: ts.Declaration | undefined;
 }
 
 /** What JSON.stringify may make of a value. `source` tells when a recursive type comes round again. */
 export type Shape =
   | { readonly kind: 'scalar'; readonly type: ts.Type }
   | { readonly kind: 'list'; readonly source: object; readonly items: () => Shape[] }
-  | { readonly kind: 'object'; readonly source: object; readonly fields: ReadonlyMap<string, Field> };
+  | {
+      readonly kind: 'object';
+      readonly source: object;
+      readonly fields: ReadonlyMap<string, Field>;
+      readonly type?: ts.Type;
+    };
 
 /** Stands for the keys of a record. */
 export const ANY_KEY = '*';
@@ -27,8 +33,11 @@ const MAX_CHOICES = 16;
 export class ShapeReader {
   readonly #tracer: Tracer;
   readonly #program: ts.Program;
+  readonly #follows: (declaration: ts.Node) => boolean;
 
-  constructor(tracer: Tracer, program: ts.Program) {
+  /** Nothing is read from a variable, or from the body of a function, that `follows` turns down. */
+  constructor(tracer: Tracer, program: ts.Program, follows: (declaration: ts.Node) => boolean = () => true) {
+    this.#follows = follows;
     this.#tracer = tracer;
     this.#program = program;
   }
@@ -49,7 +58,9 @@ export class ShapeReader {
       return [{ kind: 'list', source: node, items: () => node.elements.flatMap(itemsOf) }];
     }
     if (ts.isCallExpression(node)) {
-      const results = this.#tracer.resultsOf({ node, bindings });
+      const results = this.#tracer
+        .resultsOf({ node, bindings })
+        .filter((result) => this.#follows(ts.findAncestor(result.node.parent, ts.isFunctionLike) ?? node));
       return [...typed(), ...results.flatMap((result) => this.of(result, false, depth + 1))];
     }
     const named = ts.isIdentifier(node) ? this.#ofName({ node, bindings }, isInPlace, depth) : undefined;
@@ -63,6 +74,7 @@ export class ShapeReader {
     const { checker } = this.#tracer;
     const declaration = this.#tracer.declarationAt(node);
     if (declaration === undefined) return undefined;
+    if (!this.#follows(declaration)) return [];
     const type = checker.getTypeAtLocation(node);
     const declared = checker.getTypeAtLocation(declaration);
     // Once a test has narrowed it, its type says more than its source.
@@ -82,12 +94,14 @@ export class ShapeReader {
     );
   }
 
-  /** The keys that are deleted from a variable before it is used. One that is computed is `undefined`. */
+  /** The keys that are deleted from a variable, or set to `undefined`, before it is used. A computed one has no name. */
   #removedFrom(variable: ts.Node, use: ts.Node): (string | undefined)[] {
     const scope = ts.findAncestor(use, ts.isFunctionLike);
-    return (scope ? findAll(scope, ts.isDeleteExpression) : []).flatMap(({ expression, end }) => {
+    const removals = scope ? findAll(scope, isRemoval) : [];
+    return removals.flatMap((removal) => {
+      const expression = ts.isDeleteExpression(removal) ? removal.expression : removal.left;
       const isMember = ts.isPropertyAccessExpression(expression) || ts.isElementAccessExpression(expression);
-      if (!isMember || end > use.pos) return [];
+      if (!isMember || removal.end > use.pos) return [];
       if (this.#tracer.declarationAt(unwrapped(expression.expression)) !== variable) return [];
       if (ts.isPropertyAccessExpression(expression)) return [lastNameOf(expression)];
       return [ts.isStringLiteralLike(expression.argumentExpression) ? expression.argumentExpression.text : undefined];
@@ -132,11 +146,12 @@ export class ShapeReader {
       const fields = new Map<string, Field>();
       for (const property of type.getProperties().filter((symbol) => this.#isSerialised(symbol))) {
         const shapes = (): Shape[] => this.#ofType(checker.getTypeOfSymbol(property));
-        fields.set(property.name, { shapes, isMeant: isError && property.declarations?.[0]?.parent === literal });
+        const declaration = property.declarations?.[0];
+        fields.set(property.name, { shapes, isMeant: isError && declaration?.parent === literal, declaration });
       }
       const other = type.getStringIndexType() ?? type.getNumberIndexType();
       if (other !== undefined) fields.set(ANY_KEY, { shapes: () => this.#ofType(other), isMeant: true });
-      return [{ kind: 'object', source: type, fields }];
+      return [{ kind: 'object', source: type, fields, type }];
     });
   }
 
@@ -157,6 +172,11 @@ export class ShapeReader {
 /** A brand, such as `string & { id: true }`, is not one. */
 export function isObject(type: ts.Type): boolean {
   return type.isIntersection() ? type.types.every(isObject) : (type.flags & ts.TypeFlags.Object) !== 0;
+}
+
+function isRemoval(node: ts.Node): node is ts.DeleteExpression | ts.BinaryExpression {
+  if (!ts.isBinaryExpression(node)) return ts.isDeleteExpression(node);
+  return node.operatorToken.kind === ts.SyntaxKind.EqualsToken && keyOf(unwrapped(node.right)) === 'undefined';
 }
 
 function looksLikeError({ properties }: ts.ObjectLiteralExpression): boolean {

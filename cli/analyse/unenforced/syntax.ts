@@ -49,6 +49,12 @@ export function returnedBy({ body }: Implementation): ts.Node[] {
   return returned;
 }
 
+/** Whether it is a function with several results, which may hand back as they are only the values that need no work. */
+export function choosesResult(node: ts.Node): boolean {
+  const results = isImplementation(node) ? returnedBy(node) : [];
+  return results.length > 1 || results.some((result) => ts.isConditionalExpression(unwrapped(result)));
+}
+
 /** The values that a choice chooses between: both of `a ? b : c` and of `a ?? b`, and the last of `a && b`. */
 export function branchesOf(node: ts.Node): ts.Node[] | undefined {
   if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse];

@@ -3,13 +3,15 @@ import { Diagnostics } from '../../diagnostics/diagnostics.js';
 import type { AppModel, Signature, Step } from '../../model/app.js';
 import { listingsOf } from '../../model/references.js';
 import type { ExportFinder } from '../exports.js';
-import { checkErrorBodies } from './error-bodies.js';
+import { BodyChecker } from './bodies.js';
+import { hasOmissions, OmissionFinder } from './omissions.js';
+import { checkOmission } from './omitted-keys.js';
 import { type Routed, routedOf } from './routed.js';
 import { hasSchemaLibrary } from './schema-libraries.js';
 import { SchemaChecker } from './schemas.js';
 import { Tracer } from './tracer.js';
 
-/** Warns of what looks declared but is not enforced: the rules of a schema, and the type of an error body. */
+/** Warns of what looks declared but is not enforced: the rules of a schema, an `Omit`, the type of a body. */
 export function checkUnenforced(
   model: AppModel,
   program: ts.Program,
@@ -23,14 +25,19 @@ export function checkUnenforced(
   for (const { reference, role } of listingsOf(model.config)) {
     const step = model.steps.get(reference);
     if (step === undefined || role === 'setup' || role === 'predicate' || functions.has(step.call)) continue;
-    if (step.source.from === 'built-in' || !(hasSchemas || step.call.sends)) continue;
+    if (step.source.from === 'built-in') continue;
     const found = exports.find(reference, new Diagnostics());
     functions.set(step.call, found && routedOf(step, found, role === 'onError', tracer));
   }
   const schemas = new SchemaChecker(model, (step: Step) => functions.get(step.call), tracer, diagnostics);
+  const bodies = new BodyChecker(tracer, program, diagnostics);
+  const omissions = hasOmissions(program) ? new OmissionFinder(tracer) : undefined;
   for (const routed of functions.values()) {
     if (routed === undefined) continue;
     if (hasSchemas) schemas.check(routed);
-    if (routed.step.call.sends !== undefined) checkErrorBodies(routed, tracer, program, diagnostics);
+    bodies.check(routed);
+    const { inputs, sends } = routed.step.call;
+    if (sends !== undefined || Object.keys(inputs).length > 0) omissions?.search(routed);
   }
+  for (const omission of omissions?.found ?? []) checkOmission(omission, tracer, diagnostics);
 }

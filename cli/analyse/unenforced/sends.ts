@@ -5,10 +5,13 @@ import { mayBeError } from './statuses.js';
 import { isImplementation, isTransparent, lastNameOf, unwrapped } from './syntax.js';
 import type { Bindings, Closure, Tracer, Value } from './tracer.js';
 
-/** A JSON body that may be set after an error status, and so go out unfiltered. */
-export interface ErrorSend {
+/** A body that a routed function sets. */
+export interface Send {
   readonly body: Value;
-  readonly status: ts.Node;
+  /** It is a value for `sendJson`, rather than text, bytes or a stream. */
+  readonly isJson: boolean;
+  /** The error status that may have been set before it, after which JSON goes out unfiltered. */
+  readonly status: ts.Node | undefined;
   /** The call in the routed function that leads to it, if it is in a helper. */
   readonly through: ts.CallExpression | undefined;
 }
@@ -24,11 +27,12 @@ interface Frame {
 }
 
 const CHAINED = /^(setStatus|addHeader|setCookie|beforeSend|send[A-Z]\w+)$/;
+const SETTERS = /^(setStatus|(send|finish)(Json|Text|Bytes|Stream))$/;
 const MAX_CALLS = 6;
 
 /** Walks a routed function, and those that it hands its response to, in the order in which they run. */
 export class SendFinder {
-  readonly sends: ErrorSend[] = [];
+  readonly sends: Send[] = [];
   readonly #tracer: Tracer;
   readonly #responses: ReadonlySet<ts.Node | undefined>;
 
@@ -117,10 +121,10 @@ export class SendFinder {
     const after = this.#children(node, paths, frame);
     const { expression: callee, arguments: given } = node;
     const method = lastNameOf(callee);
-    if (ts.isPropertyAccessExpression(callee) && /^(setStatus|sendJson|finishJson)$/.test(method)) {
+    if (ts.isPropertyAccessExpression(callee) && SETTERS.test(method)) {
       if (given[0] !== undefined && this.#isResponse({ node: callee.expression, bindings })) {
         if (method === 'setStatus') return this.#setStatus({ node: given[0], bindings }, after);
-        this.#send({ node: given[0], bindings }, after, frame);
+        this.#send({ node: given[0], bindings }, method.endsWith('Json'), after, frame);
         return after;
       }
     }
@@ -153,16 +157,16 @@ export class SendFinder {
     );
   }
 
-  #send(body: Value, paths: Paths, frame: Frame): void {
+  #send(body: Value, isJson: boolean, paths: Paths, frame: Frame): void {
     const node = unwrapped(body.node);
     const status = paths.find(({ error }) => error !== undefined)?.error;
-    if (status === undefined) return;
+    if (paths.length === 0) return;
     if (ts.isConditionalExpression(node)) {
-      this.#send({ ...body, node: node.whenTrue }, assuming(paths, node.condition, true), frame);
-      this.#send({ ...body, node: node.whenFalse }, assuming(paths, node.condition, false), frame);
+      this.#send({ ...body, node: node.whenTrue }, isJson, assuming(paths, node.condition, true), frame);
+      this.#send({ ...body, node: node.whenFalse }, isJson, assuming(paths, node.condition, false), frame);
     } else {
       const through = this.#isInRouted(node) ? undefined : frame.callers.findLast((call) => this.#isInRouted(call));
-      this.sends.push({ body, status, through });
+      this.sends.push({ body, isJson, status, through });
     }
   }
 

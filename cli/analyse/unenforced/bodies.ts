@@ -1,0 +1,107 @@
+import { ts } from 'ts-morph';
+import type { Warning } from '../../diagnostics/codes.js';
+import type { Diagnostics, Position } from '../../diagnostics/diagnostics.js';
+import { listOf } from '../../text.js';
+import { contains } from '../../types/parts.js';
+import { membersOf } from '../nullability.js';
+import { sourceOf } from '../positions.js';
+import { isClosed } from './declared-parts.js';
+import { droppedFrom } from './dropped-fields.js';
+import { EmptiedFinder } from './emptied-values.js';
+import { type Routed, sentBy } from './routed.js';
+import { type Send, SendFinder } from './sends.js';
+import { ShapeReader } from './shapes.js';
+import { stringifiedIn } from './stringified.js';
+import { choosesResult, excerptOf } from './syntax.js';
+import type { Tracer } from './tracer.js';
+import { FieldComparer } from './undeclared-fields.js';
+
+const MAX_LISTED = 6;
+
+function listed(fields: readonly string[]): string {
+  const more = fields.length - MAX_LISTED;
+  return listOf(more > 0 ? [...fields.slice(0, MAX_LISTED), `${more} more`] : fields, 'and');
+}
+
+function spanOf(node: ts.Node): Position {
+  return { source: sourceOf(node.getSourceFile()), start: node.getStart(), end: node.getEnd() };
+}
+
+/** Warns where more or less goes out than the author of a function would think. */
+export class BodyChecker {
+  readonly #tracer: Tracer;
+  readonly #shapes: ShapeReader;
+  readonly #sureShapes: ShapeReader;
+  readonly #emptied: EmptiedFinder;
+  readonly #diagnostics: Diagnostics;
+
+  constructor(tracer: Tracer, program: ts.Program, diagnostics: Diagnostics) {
+    this.#tracer = tracer;
+    this.#shapes = new ShapeReader(tracer, program);
+    this.#sureShapes = new ShapeReader(tracer, program, (declaration) => !choosesResult(declaration));
+    this.#emptied = new EmptiedFinder(tracer, program);
+    this.#diagnostics = diagnostics;
+  }
+
+  check(routed: Routed): void {
+    const { sends } = new SendFinder(routed, this.#tracer);
+    const declared = sends.length > 0 ? sentBy(routed, this.#tracer.checker) : undefined;
+    const model = routed.step.call.sends;
+    const hasOpenPart = model === undefined || contains(model, ({ kind }) => kind === 'unknown');
+    for (const send of sends) {
+      if (send.isJson && send.status !== undefined) this.#checkEmptied(send, undefined);
+      else if (send.isJson && hasOpenPart) this.#checkEmptied(send, declared);
+      if (declared === undefined) continue;
+      if (!send.isJson) this.#checkText(send, declared);
+      else if (send.status === undefined) this.#checkDropped(send, declared, routed);
+      else this.#checkError(send, send.status, declared);
+    }
+  }
+
+  /** A body that follows an error status is not filtered. */
+  #checkError(send: Send, status: ts.Node, declared: ts.Type): void {
+    const fields = new FieldComparer(this.#tracer.checker, declared).undeclaredIn(this.#shapes.of(send.body));
+    if (fields.length === 0) return;
+    const which = ts.isNumericLiteral(status) ? `the status ${status.text}` : 'a 4xx or 5xx status';
+    const message = `a body that is set after ${which} is not filtered, so ${listed(fields)} would go out undeclared`;
+    this.#warn('unfilteredError', send, message);
+  }
+
+  /** Nor is JSON that the function has written itself. */
+  #checkText(send: Send, declared: ts.Type): void {
+    const { checker } = this.#tracer;
+    const isError = send.status !== undefined;
+    for (const value of stringifiedIn(send.body, this.#tracer)) {
+      const shapes = this.#sureShapes.of(value, isError);
+      const fields = new FieldComparer(checker, declared).undeclaredIn(shapes);
+      const isAny =
+        shapes.length > 0 && shapes.every((one) => one.kind === 'scalar' && one.type === checker.getAnyType());
+      if (fields.length === 0 && (isError || !isAny || !isClosed(membersOf(declared), checker))) continue;
+      const effect = isAny
+        ? `whatever ${excerptOf(value.node)} holds would go out`
+        : `${listed(fields)} would go out undeclared`;
+      const remedy = isError ? 'Pick the fields to send.' : undefined;
+      this.#warn('bypassedFilter', send, `what JSON.stringify() writes is not filtered, so ${effect}`, remedy);
+    }
+  }
+
+  #checkDropped({ body }: Send, declared: ts.Type, routed: Routed): void {
+    for (const { node, fields } of droppedFrom(body, declared, routed, this.#tracer, this.#shapes)) {
+      const effect = ts.isSpreadAssignment(node) ? `all of ${excerptOf(node)}` : 'it';
+      const message = `the response type does not declare ${listed(fields)}, so ${effect} is dropped`;
+      this.#diagnostics.warn('droppedFields', spanOf(node), message);
+    }
+  }
+
+  #checkEmptied(send: Send, declared: ts.Type | undefined): void {
+    for (const { path, name, remedy } of this.#emptied.find(send.body, declared)) {
+      this.#warn('emptyObjectType', send, `${path} is of type ${name}, which goes out as {} in JSON`, remedy);
+    }
+  }
+
+  /** A body that a helper sends is reported at the call that hands it over. */
+  #warn(warning: Warning, { body, through }: Send, message: string, remedy?: string): void {
+    const related = through && { at: spanOf(body.node), label: 'is where it is sent' };
+    this.#diagnostics.warn(warning, spanOf(through ?? body.node), message, { related, remedy });
+  }
+}
