@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import type { Fault } from '../diagnostics/codes.js';
-import type { Diagnostics, Position } from '../diagnostics/diagnostics.js';
+import type { Diagnostics, Position, Related } from '../diagnostics/diagnostics.js';
 import type { Role, Signature } from '../model/app.js';
 import { InputReader } from './inputs.js';
 import { membersOf } from './nullability.js';
@@ -51,6 +51,7 @@ export interface Misfit {
   readonly fault: Fault;
   readonly problem: string;
   readonly remedy?: string | undefined;
+  readonly related?: Related;
 }
 
 export interface Parameter {

@@ -29,6 +29,24 @@ function signatureOf(type: ts.Type, { make, isObject }: Step, checker: ts.TypeCh
   return (handle ? checker.getTypeOfSymbol(handle) : made).getCallSignatures()[0];
 }
 
+/**
+ * The type that filters the function's successes: the T of its `Response<T>`, that of the one success of a `ByStatus`,
+ * or its return type.
+ */
+export function sentBy({ step, signature, requestIndex }: Routed, checker: ts.TypeChecker): ts.Type | undefined {
+  const typeOf = (owner: ts.Type | undefined, name: string): ts.Type | undefined => {
+    const symbol = owner && checker.getNonNullableType(owner).getProperty(name);
+    return symbol && checker.getTypeOfSymbol(symbol);
+  };
+  const { replies, returns } = step.call;
+  if (signature === undefined) return undefined;
+  if (replies.length === 0) return returns && checker.getAwaitedType(signature.getReturnType());
+  const [only, another] = replies.filter(({ media, status = 200 }) => media === 'json' && status < 400);
+  if (only === undefined || another !== undefined) return undefined;
+  const declared = typeOf(signature.getTypeParameterAtPosition(requestIndex + 1), '~sends');
+  return only.status === undefined ? declared : typeOf(typeOf(declared, '~bodies'), String(only.status));
+}
+
 export function routedOf(step: Step, found: FoundExport, isOnError: boolean, tracer: Tracer): Routed | undefined {
   const declaration = found.symbol.declarations?.find(isImplementation) ?? found.symbol.valueDeclaration;
   if (declaration === undefined) return undefined;
