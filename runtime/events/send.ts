@@ -33,7 +33,7 @@ function millisecondsOf(duration: string, option: string): number {
 export function sendEvents<Event extends ServerEvent = ServerEvent>(
   res: Response<EventStream<Event>> | Response,
   ctx: AppContext,
-  source: ServerEventSource<NoInfer<Event>>,
+  source: NoInfer<ServerEventSource<Event>>,
   { heartbeat = '15s', retry }: SendEventsOptions = {},
 ): Outcome {
   // Something goes at once, as some proxies hold the head back until there is a body.

@@ -6,6 +6,7 @@ import t from 'tap';
 import { parse } from 'yaml';
 import { run } from '../support/process.js';
 import { FIXTURES, makeProject, ROOT, writeFiles } from '../support/project.js';
+import { linkSchemaLibraries } from '../support/schema-libraries.js';
 import { typeErrors } from '../support/type-errors.js';
 import { PAGES } from './manual.js';
 
@@ -17,6 +18,7 @@ const isTypeScript = ({ language }) => language === 'ts' || language === 'typesc
 const isRouteTable = ({ language, code }) => /^ya?ml$/.test(language) && !/^# (?!routes\.)\S+\.ya?ml\b/.test(code);
 
 const directory = makeProject(t, {});
+linkSchemaLibraries(directory);
 const examples = PAGES.flatMap(({ path, blocks }) => {
   const folder = basename(path, '.md');
   if (path in FIXTURE_OF) {

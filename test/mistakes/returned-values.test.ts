@@ -1,7 +1,8 @@
 import t from 'tap';
 import { checkResponses, does } from './responses-support.js';
 
-const returns = (type, code) => `export async function handler(req: Request, res: Response): Promise<${type}> { ${code} }`;
+const returns = (type, code) =>
+  `export async function handler(req: Request, res: Response): Promise<${type}> { ${code} }`;
 const byStatus = (bodies, code) => does(code, `import('feather-http').ByStatus<{ ${bodies} }>`);
 
 t.test('a body that goes past the return type or the statuses', async (t) => {
@@ -21,7 +22,10 @@ t.test('a body that goes past the return type or the statuses', async (t) => {
     },
     {
       'a returned row': returns('User', 'return row;'),
-      'an error of another shape': returns('User | Outcome', "return flag ? row : res.setStatus(404).finishJson({ error: 'none' });"),
+      'an error of another shape': returns(
+        'User | Outcome',
+        "return flag ? row : res.setStatus(404).finishJson({ error: 'none' });",
+      ),
       'a row under a listed error': byStatus('200: User; 409: User', 'return res.setStatus(409).finishJson(row);'),
     },
   );
@@ -45,7 +49,10 @@ t.test('a spread that is dropped', async (t) => {
     },
     {
       'an inferred type': 'export const handler = () => ({ items, ...paging(2) });',
-      "another status's body": byStatus('200: Page; 409: { total: number }', 'return res.setStatus(409).finishJson({ ...paging(2) });'),
+      "another status's body": byStatus(
+        '200: Page; 409: { total: number }',
+        'return res.setStatus(409).finishJson({ ...paging(2) });',
+      ),
     },
   );
 });
@@ -55,5 +62,13 @@ t.test('a return type that omits nothing', async (t) => {
 });
 
 t.test('a returned value that is emptied', async (t) => {
-  checkResponses(t, 'FE311', { 'a Set': [returns('unknown', 'return { all: new Set(items) };'), /Set/] }, {});
+  checkResponses(
+    t,
+    'FE311',
+    { 'a Set': [returns('unknown', 'return { all: new Set(items) };'), /Set/] },
+    {
+      'a promise': returns('unknown', 'return find();'),
+      'a standard Response': returns('unknown', "return new globalThis.Response('a');"),
+    },
+  );
 });

@@ -52,7 +52,7 @@ for (const [index, { title, message, others = [] }] of cases.entries()) {
 t.test('a warning points to the input and to a rule, and says how to run the schema', async (t) => {
   const [{ at, related, remedy }] = faultsIn(0);
   t.strictSame([textAt(at), textAt(related.at)], ['body', 'min']);
-  t.match(remedy, 'await req.json(S)');
+  t.match(remedy, 'Declare "body: typeof S"');
 });
 
 t.test('the helpers draw no warning', async (t) => {

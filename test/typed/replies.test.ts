@@ -170,6 +170,9 @@ export const created = <T>(res: Response<T>, value: T): Outcome => res.setStatus
 export const any = <T>(res: Response<T>, status: number, value: T): Outcome => res.setStatus(status).finishJson(value);
 export const refuse = <T>(res: Response<T>): Outcome => res.setStatus(404).finishJson({ error: 'none' });
 export const relay = <T>(res: Response<T>, ctx: AppContext, source: AsyncIterable<{ data: T }>) => sendEvents(res, ctx, source);
+type Rich = { event: 'a'; data: { is: 'open' | 'shut'; at: [number, 1]; all: { ok: true }[] } };
+export const inline = (res: Response<EventStream<Rich>>, ctx: AppContext): Outcome =>
+  sendEvents(res, ctx, async function* () { yield { event: 'a', data: { is: 'open', at: [0, 1], all: [{ ok: true }] } }; });
 export const nullable = (res: Response<User | null>): Outcome => res.setStatus(201).finishJson(null);
 export const cookie = (res: Response): Response => res.setCookie('a', 'b');
 export const usePlain = (res: Saving, user: Response<User>): unknown => [cookie(res), cookie(user), refuse(user)];

@@ -29,6 +29,15 @@ const CHANGES = {
   recordRetyped: [request('body: Record<string, 1>'), request('body: Record<string, 2>')],
   farInside: [deep('{ f: string }'), deep('{ f: string; g?: 1 }')],
   recursive: [request('body: Tree<string>'), request('body: Tree<number>')],
+  headerAdded: [request('headers: { a: string }'), request('headers: { a: string; b?: string }')],
+  firstHeader: [request('body: string'), request('body: string; headers: { a?: string }')],
+  firstCookie: [request('body: string'), request('body: string; cookies: { a?: string }')],
+  schemaSwapped: [request('body: typeof Count'), request('body: typeof Word')],
+  schemaAdded: [request('body: number'), request('body: typeof Count')],
+  statusAdded: [response('ByStatus<{ 200: { a: 1 } }>'), response('ByStatus<{ 200: { a: 1 }; 404: void }>')],
+  statusNarrowed: [response('ByStatus<{ 409: { a: 1; b: 1 } }>'), response('ByStatus<{ 409: { a: 1 } }>')],
+  eventNarrowed: [response('EventStream<{ data: { a: 1; b: 1 } }>'), response('EventStream<{ data: { a: 1 } }>')],
+  resultNarrowed: ['async () => ({ id: 1, hash: 2 })', 'async () => ({ id: 1 })'],
   responseAdded: ['(_req: Request, res: Response) => res.end()', response('{ id: number }')],
   responseNarrowed: [response('{ id: number; hash: string }'), response('{ id: number }')],
   responseWidened: [response('{ id: number }[]'), response('{ id: number; name?: string }[]')],
@@ -48,7 +57,11 @@ const REWORDINGS = {
 const all = Object.entries({ ...CHANGES, ...REWORDINGS });
 
 const sourceAt = (time) => `
-import { next, type Outcome, type Request, type Response } from 'feather-http';
+import { type ByStatus, type EventStream, next, type Outcome, type Request, type Response } from 'feather-http';
+interface Schema<T> {
+  '~standard': { vendor: string; types?: { input: T; output: T }; validate(value: unknown): { value: T } };
+}
+export declare const Count: Schema<number>, Word: Schema<string>;
 export enum Colour { Red = 'red', Blue = 'blue' }
 export interface Tree<T> { value: T; children: Tree<T>[] }
 export interface Authed extends Request { claims: { sub: string } }

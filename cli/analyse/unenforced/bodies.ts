@@ -30,7 +30,12 @@ function spanOf(node: ts.Node): Position {
 
 function returnsOf({ closures }: Routed): Send[] {
   return closures.flatMap(({ node, bindings }) =>
-    returnedBy(node).map((value) => ({ body: { node: value, bindings }, isJson: true, status: undefined, through: undefined })),
+    returnedBy(node).map((value) => ({
+      body: { node: value, bindings },
+      isJson: true,
+      status: undefined,
+      through: undefined,
+    })),
   );
 }
 
@@ -63,7 +68,7 @@ export class BodyChecker {
       const isFiltered = call.replies.length > 0 || returned.includes(send);
       if (isByStatus && send.isJson && send.status !== undefined) continue;
       if (send.isJson && (send.status !== undefined || !isFiltered)) this.#checkEmptied(send, undefined);
-      else if (send.isJson && hasOpenPart) this.#checkEmptied(send, declared);
+      else if (send.isJson && hasOpenPart) this.#checkEmptied(send, declared, returned.includes(send));
       if (declared === undefined) continue;
       if (!send.isJson) this.#checkText(send, declared);
       else if (send.status !== undefined && !isByStatus) this.#checkError(send, send.status, declared);
@@ -114,8 +119,10 @@ export class BodyChecker {
     }
   }
 
-  #checkEmptied(send: Send, declared: ts.Type | undefined): void {
+  #checkEmptied(send: Send, declared: ts.Type | undefined, isReturned = false): void {
     for (const { path, name, remedy } of this.#emptied.find(send.body, declared)) {
+      // A promise that is returned is awaited, an error is thrown, and bytes are sent as they are.
+      if (isReturned && path === 'response' && !/Map|Set/.test(name)) continue;
       this.#warn('emptyObjectType', send, `${path} is of type ${name}, which goes out as {} in JSON`, remedy);
     }
   }

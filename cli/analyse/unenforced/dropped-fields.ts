@@ -129,5 +129,8 @@ function isTypeError(literal: ts.ObjectLiteralExpression, key: string, checker: 
   }
   const expected = checker.getContextualType(literal);
   const members = expected ? membersOf(expected) : [];
+  // A call that fits no overload is left with the one for ByStatus, which says nothing of the literal.
+  const isMisfit = outer && ts.isCallExpression(outer) && checker.getResolvedSignature(outer)?.thisParameter;
+  if (isMisfit && compoundsOf(members).length === 0) return true;
   return compoundsOf(members).length > 0 && fieldOf(members, key, checker).length === 0;
 }
