@@ -86,7 +86,8 @@ export class ListReader {
   }
 
   #array(type: ts.Type, hint: Hint): TypeModel {
-    const item = type.getNumberIndexType() as ts.Type;
+    const item = type.getNumberIndexType();
+    if (item === undefined) return { kind: 'array', item: UNKNOWN, rules: {} };
     // `[]` is inferred as never[], and the only such array is the empty one.
     if (isNever(item, this.#checker)) return { kind: 'tuple', items: [], required: 0 };
     return { kind: 'array', item: this.#item(item, this.#hints.itemOf(hint, item)), rules: {} };

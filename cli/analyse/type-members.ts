@@ -79,10 +79,21 @@ export function unresolvedBase(
   return sources.map((source) => unresolvedBase(source, checker, seen)).find(Boolean);
 }
 
+/** Whether a property comes from the language's arrays. Through a mapped type, a method is no longer marked as one. */
+export function isArrayMember({ declarations = [] }: ts.Symbol): boolean {
+  return declarations.some(
+    ({ parent }) =>
+      ts.isInterfaceDeclaration(parent) && /^(Readonly)?Array$/.test(parent.name.text) && isThirdParty(parent),
+  );
+}
+
 /** The checker's own test compares types, which takes exponential time for one that doubles at each level. */
 export function isList(type: ts.Type, checker: ts.TypeChecker): boolean {
   if (checker.isArrayType(type) || checker.isTupleType(type)) return true;
   if (type.isIntersection()) return type.types.some((part) => isList(part, checker));
+  // What is left of an array under `Omit`, as in type-fest's `FixedLengthArray`.
+  const slice = type.flags & ts.TypeFlags.Object ? type.getProperty('slice') : undefined;
+  if (slice !== undefined && isArrayMember(slice)) return true;
   return type.getNumberIndexType() !== undefined && checker.isArrayLikeType(type);
 }
 
@@ -91,6 +102,7 @@ export function dataPropertyOf(type: ts.Type, isAccountedFor: (name: string) => 
   const isData = (symbol: ts.Symbol): boolean =>
     !(symbol.flags & ts.SymbolFlags.Optional) &&
     !isBehaviour(symbol) &&
+    !isArrayMember(symbol) &&
     !/^[_~$]|brand|^(tag|opaque)$/i.test(symbol.name);
   return type.getProperties().find((symbol) => isData(symbol) && !isAccountedFor(symbol.name))?.name;
 }

@@ -15,6 +15,7 @@ import { type Hint, Hints } from './type-hints.js';
 import { dataPropertyOf, isList, unresolvedBase } from './type-members.js';
 import { nameOf, placeOf, withWrittenArguments } from './type-names.js';
 import { inSourceOrder, unionOf } from './type-order.js';
+import { Twins } from './type-twins.js';
 import { hasTags, isSpeltOut, type Written, writtenAs } from './written-types.js';
 
 const { TypeFlags } = ts;
@@ -42,6 +43,7 @@ export class TypeReader {
   readonly #hints: Hints;
   readonly #objects: ObjectReader;
   readonly #lists: ListReader;
+  readonly #twins: Twins;
   readonly #intersection = new Intersection();
   /** By type, then by the mark of the tags that are written in it. */
   readonly #definitions = new Map<ts.Type, Map<string, Definition>>();
@@ -62,6 +64,7 @@ export class TypeReader {
     this.#checker = checker;
     this.#diagnostics = diagnostics;
     this.#hints = new Hints(checker);
+    this.#twins = new Twins(checker);
     const reading: Reading = {
       read: this.#readFor.bind(this),
       both: this.#both.bind(this),
@@ -183,7 +186,7 @@ export class TypeReader {
     return (
       readScalar(type, this.#checker) ??
       this.#readBrand(type, hint) ??
-      this.#define(type, hint, () => this.#readComposite(type, hint))
+      this.#define(this.#twins.firstOf(type), hint, () => this.#readComposite(type, hint))
     );
   }
 
