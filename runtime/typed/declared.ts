@@ -77,7 +77,10 @@ type ListOutline<T extends readonly unknown[], Anything> = [T[number]] extends [
 
 type ListKey<Key> = Key extends `${number}` | 'length' ? Key : number extends Key ? 'item' : never;
 
-type IsSame<Declared, Generated> = [Outline<Declared, unknown>] extends [Outline<Generated, unknown>]
+/** The compiler reads with `strictNullChecks`. Without it, one declaration can be another type, so none is compared. */
+type IsSame<Declared, Generated> = undefined extends string ? true : HasSameOutline<Declared, Generated>;
+
+type HasSameOutline<Declared, Generated> = [Outline<Declared, unknown>] extends [Outline<Generated, unknown>]
   ? [Outline<Generated, never>] extends [Outline<Declared, unknown>]
     ? true
     : false
