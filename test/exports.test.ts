@@ -62,8 +62,8 @@ const PUBLIC: Record<string, { values?: string; types?: string; members?: Record
       JsonWriter: `anyOf boolean close closeList date fieldsOf has item key lacks misfit null number oneOf open
         openList plain string unknown`,
       Union: '',
-      Check: `absent anyOf done boolean date enterArray enterObject fail fieldsOf file isBlank isNull isPast leave null
-        number oneOf string tagOf union`,
+      Check: `absent anyOf done doneWithDefaults boolean date enterArray enterObject fail fieldsOf file isBlank
+        isNull isPast leave null number oneOf string tagOf union`,
     },
   },
   'feather-http/compiled/claims': { values: 'readClaims' },

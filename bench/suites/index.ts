@@ -6,6 +6,7 @@ export const SUITES: readonly Suite[] = [
   (await import('./generate/suite.js')).suite,
   (await import('./dev/suite.js')).suite,
   (await import('./validate/suite.js')).suite,
+  (await import('./unions/suite.js')).suite,
   (await import('./http/suite.js')).suite,
   (await import('./startup.js')).suite,
   (await import('./soak/suite.js')).suite,

@@ -51,8 +51,16 @@ export function discriminate(type: TypeModel): Discriminated | undefined {
 export interface TellingKeys {
   /** The property whose literal value rules out most members. */
   readonly tag: string | undefined;
-  /** For each member: what its tag may be, and the keys that it needs and some other does not. */
-  readonly keys: readonly { readonly tags?: readonly Literal[] | undefined; readonly needs?: readonly string[] }[];
+  readonly keys: readonly MemberKeys[];
+}
+
+interface MemberKeys {
+  /** What its tag may be. */
+  readonly tags: readonly Literal[] | undefined;
+  /** The keys that it needs and some other member does not. The rarest is first, as a value most often lacks it. */
+  readonly needs: readonly string[];
+  /** The rest of its keys, if it has rivals and keeps no others. */
+  readonly takes: readonly string[] | undefined;
 }
 
 /** What narrows a union down before any member is tried. A default makes a key needless only on the way in. */
@@ -72,10 +80,17 @@ export function tellingKeys(members: readonly TypeModel[], direction: 'in' | 'ou
   const [best] = sortedBy(namesakes.keys(), (name) => name).sort((a, b) => spread(b) - spread(a));
   const tag = best !== undefined && spread(best) > 1 ? best : undefined;
   const isCommon = (name: string): boolean => namesakes.get(name)?.filter(isNeeded).length === rivals;
-  const keys = properties.map((own) => {
+  const countOf = (name: string): number => namesakes.get(name)?.length ?? 0;
+  const keys = properties.map((own, index) => {
     const tagged = own.find(({ name }) => name === tag);
     const needs = own.filter((property) => isNeeded(property) && !isCommon(property.name)).map(({ name }) => name);
-    return { tags: tagged && literalsOf(tagged.type), needs };
+    needs.sort((a, b) => countOf(a) - countOf(b));
+    const object = objects[index];
+    const isClosed = direction === 'in' && rivals > 1 && object?.indexes.length === 0;
+    const takes = isClosed
+      ? object.properties.map(({ name }) => name).filter((name) => !needs.includes(name))
+      : undefined;
+    return { tags: tagged && literalsOf(tagged.type), needs, takes };
   });
   return { tag, keys };
 }

@@ -213,10 +213,10 @@ export class Check {
     return items;
   }
 
-  leave<T>(output: T): T {
+  leave<T>(output: T, mayHaveDefaults = true): T {
     if (this.#wrappedAt === this.#keys.length) this.#wrappedAt = -1;
     this.#keys.pop();
-    this.#trials?.leave(output);
+    this.#trials?.leave(output, mayHaveDefaults);
     return output;
   }
 
@@ -230,7 +230,12 @@ export class Check {
 
   /** Goes out of an object or an array, with the copy that was made of it. */
   done<T>(output: unknown): T {
-    return this.leave(output) as T;
+    return this.leave(output, false) as T;
+  }
+
+  /** As `done`, for a copy that may have keys which the input lacked. */
+  doneWithDefaults<T>(output: unknown): T {
+    return this.leave(output, true) as T;
   }
 
   /** Narrows a union down by the value's kind and keys, and tries the members that are left. */
@@ -238,7 +243,7 @@ export class Check {
     // Text has no kind until a member reads it.
     if (this.#notation !== 'json') return this.#choose(value, key, expected, union.members as Members, union) as T;
     const alike = union.alike(value) as Members;
-    const complete = alike.length > 1 ? union.complete(alike, value) : alike;
+    const complete = alike.length > 1 ? union.completeInJson(alike, value) : alike;
     const candidates = complete.length > 0 ? complete : alike;
     const only = candidates.length === 1 ? candidates[0] : undefined;
     // A value that is none of the literals is told all that it may be.
@@ -262,7 +267,7 @@ export class Check {
   ): unknown {
     // The input is refused already, and no more faults will be listed.
     if (this.issues?.length === MAX_ISSUES) return undefined;
-    this.#trials ??= new Trials(this);
+    this.#trials ??= new Trials(this, this.#notation === 'json');
     return this.#trials.choose(
       value,
       key,

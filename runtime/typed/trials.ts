@@ -1,4 +1,5 @@
 import type { Check, Issue, Key, Validator } from './check.js';
+import { dropsMoreThan, type Keys, likeliest, sizeOf } from './losses.js';
 import type { Fields } from './text.js';
 import { Verdicts } from './verdicts.js';
 
@@ -6,7 +7,7 @@ const FITS_NONE = 'fits none of the forms that it may have';
 /** Stands in a trial's output for a part whose verdict was remembered. */
 const SKETCH = Object.freeze({});
 
-type Candidate = { readonly use: Validator };
+type Candidate = Keys & { readonly use: Validator };
 
 interface Score {
   /** How many of the input's values are in the output. */
@@ -22,14 +23,14 @@ interface Trial extends Score {
   readonly isWhole: boolean;
 }
 
-function isObject(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null;
+interface Lead {
+  readonly trial: Trial;
+  /** If it fits: a member that drops more values than this cannot change the verdict, and is not tried. */
+  readonly margin: number | undefined;
 }
 
-function sizeOf(value: object): number {
-  let size = 0;
-  for (const part of Object.values(value)) size += isObject(part) ? 1 + sizeOf(part) : 1;
-  return size;
+function isObject(value: unknown): value is Fields {
+  return typeof value === 'object' && value !== null;
 }
 
 function holds(root: unknown, keys: readonly (string | number)[]): boolean {
@@ -46,6 +47,7 @@ function holds(root: unknown, keys: readonly (string | number)[]): boolean {
 /** Chooses among the members of unions that nothing tells apart at a glance, by trying them. */
 export class Trials {
   readonly #check: Check;
+  readonly #isJson: boolean;
   /** The objects and arrays that the running trials are inside. */
   readonly #inputs: object[] = [];
   readonly #verdicts = new Verdicts();
@@ -55,8 +57,9 @@ export class Trials {
   #drops = false;
   #isWhole = true;
 
-  constructor(check: Check) {
+  constructor(check: Check, isJson: boolean) {
     this.#check = check;
+    this.#isJson = isJson;
   }
 
   enter(input: object): void {
@@ -64,17 +67,31 @@ export class Trials {
   }
 
   /** Scores the output that was made of the input last entered. */
-  leave(output: unknown): void {
+  leave(output: unknown, mayHaveDefaults: boolean): void {
     const input = this.#depth > 0 ? (this.#inputs.pop() as Fields) : undefined;
     if (input === undefined || !isObject(output)) return;
     if (Array.isArray(input)) {
       for (let index = 0; index < input.length; index++) this.#keep(input[index], output[index]);
-      return;
+    } else if (this.#isJson && !mayHaveDefaults) {
+      this.#countKeys(input, output);
+    } else {
+      for (const key in input) {
+        if (Object.hasOwn(output, key) && output[key] !== undefined) this.#keep(input[key], output[key]);
+        else this.#drops = true;
+      }
     }
-    for (const key in input) {
-      if (Object.hasOwn(output, key) && output[key] !== undefined) this.#keep(input[key], output[key]);
-      else this.#drops = true;
+  }
+
+  /** For an output whose keys all came from the input. Looking each one up would cost more than validating did. */
+  #countKeys(input: Fields, output: Fields): void {
+    let count = 0;
+    for (const key in output) {
+      const made = output[key];
+      if (made !== undefined) count++;
+      if (isObject(made) && made === input[key]) this.#kept += sizeOf(made);
     }
+    this.#kept += count;
+    this.#drops ||= Object.keys(input).length > count;
   }
 
   #keep(given: unknown, made: unknown): void {
@@ -98,10 +115,13 @@ export class Trials {
     const before = this.#count;
     let best: Trial | undefined;
     const failed: Trial[] = [];
+    const lead = this.#lead(candidates, value, key);
     let tried = 0;
-    for (const { use } of candidates) {
+    for (const candidate of candidates) {
+      const isLead = candidate.use === lead?.trial.member;
+      if (!isLead && lead?.margin !== undefined && dropsMoreThan(lead.margin, candidate, value as Fields)) continue;
       tried++;
-      const trial = this.#try(use, value, key);
+      const trial = isLead ? lead.trial : this.#try(candidate.use, value, key);
       if (trial.issues !== undefined) failed.push(trial);
       else if (trial.kept > (best?.kept ?? -1)) best = trial;
       if (trial.issues === undefined && !(trial.drops && isObject(value))) break;
@@ -115,6 +135,17 @@ export class Trials {
     }
     const taken = chosen ?? objection;
     return taken === undefined ? this.#refuse(failed, value, key, expected) : this.#take(taken, value, key);
+  }
+
+  /** Tries the likeliest member first. Only the outermost union does, or a value would be measured at every depth. */
+  #lead(candidates: readonly Candidate[], value: unknown, key: Key): Lead | undefined {
+    const isOutermost = this.#depth === 0 && this.#isJson && isObject(value) && !Array.isArray(value);
+    const member = isOutermost ? likeliest(candidates, value) : undefined;
+    if (member === undefined) return undefined;
+    const trial = this.#try(member.use, value, key);
+    if (trial.issues !== undefined) return { trial, margin: undefined };
+    // Twice what it drops, since another member may also object to each of those values.
+    return { trial, margin: trial.drops ? 2 * Math.max(0, sizeOf(value as Fields) - trial.kept) : 0 };
   }
 
   #try(member: Validator, value: unknown, key: Key): Trial {

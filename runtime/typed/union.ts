@@ -11,6 +11,8 @@ export interface Member<Use = (...given: never) => unknown> {
   readonly tags?: readonly unknown[];
   /** The keys that it must have, and that some other member need not. */
   readonly needs?: readonly string[];
+  /** The other keys that it declares. Without it, it may keep any. */
+  readonly takes?: readonly string[];
 }
 
 /** The kinds of member that each kind of JSON value may be. */
@@ -27,6 +29,9 @@ function hasAll(fields: Fields, keys: readonly string[] | undefined): boolean {
   if (keys !== undefined) for (const key of keys) if (fields[key] === undefined) return false;
   return true;
 }
+
+/** From this many members on, an object's keys are listed once: looking up one that it lacks is slow. */
+const MANY = 8;
 
 /** The members of a union, sorted once so that a value is tried only against those that it could be. */
 export class Union {
@@ -65,5 +70,13 @@ export class Union {
   /** @internal Those of some members whose keys a value has. */
   complete<Use>(members: readonly Member<Use>[], value: unknown): readonly Member<Use>[] {
     return members.filter(({ needs }) => hasAll(value as Fields, needs));
+  }
+
+  /** @internal As `complete`, for a value from JSON, whose keys are all its own. */
+  completeInJson<Use>(members: readonly Member<Use>[], value: unknown): readonly Member<Use>[] {
+    if (members.length < MANY || members[0]?.kind !== 'object') return this.complete(members, value);
+    const present = new Set(Object.keys(value as Fields));
+    const isPresent = (key: string): boolean => present.has(key);
+    return members.filter(({ needs }) => needs === undefined || needs.every(isPresent));
   }
 }

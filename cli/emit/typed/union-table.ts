@@ -19,12 +19,13 @@ export function unionTable(
 ): Expression {
   const { tag, keys } = tellingKeys(members, direction);
   const rows = members.map((member, index) => {
-    const { tags, needs = [] } = keys[index] ?? {};
+    const { tags, needs = [], takes } = keys[index] ?? {};
     return object([
       field('use', functionOf(member)),
       field('kind', literal(kindOf(member))),
       ...(tags === undefined ? [] : [field('tags', array(tags.map(literal)))]),
       ...(needs.length === 0 ? [] : [field('needs', array(needs.map(literal)))]),
+      ...(takes === undefined ? [] : [field('takes', array(takes.map(literal)))]),
     ]);
   });
   return construct(runtime('Union'), array(rows), ...(tag === undefined ? [] : [literal(tag)]));

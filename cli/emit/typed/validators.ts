@@ -65,8 +65,9 @@ function enter(method: 'enterObject' | 'enterArray'): Statement[] {
   ];
 }
 
-function leave(output: Expression): Statement {
-  return returns(callMethod(CHECK, 'done', output));
+function leave(output: Expression, properties: readonly Property[] = []): Statement {
+  const hasDefaults = properties.some((property) => 'defaultValue' in property);
+  return returns(callMethod(CHECK, hasDefaults ? 'doneWithDefaults' : 'done', output));
 }
 
 /** Writes validators.ts: for each type, a function that checks a value and copies out what is declared. */
@@ -200,7 +201,8 @@ export class Validators extends TypeFunctions {
       additions.push(forOf(NAME.name, this.otherKeys(INPUT, declared, keyPattern, title), ...each));
     }
     const output = constant(OUTPUT.name, always, { type: runtimeType('Fields') });
-    const ending = additions.length === 0 ? [leave(always)] : [output, ...additions, leave(OUTPUT)];
+    const ending =
+      additions.length === 0 ? [leave(always, properties)] : [output, ...additions, leave(OUTPUT, properties)];
     const lacks = absent.map((name) => evaluate(callMethod(CHECK, 'absent', this.field(INPUT, name), literal(name))));
     return [...enter('enterObject'), ...checks, ...lacks, ...ending];
   }
