@@ -1,13 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { run } from './process.js';
-import { ROOT } from './project.js';
+import { installLocked, manifestIn, supportFolder } from './test-packages.js';
 
-const FOLDER = join(ROOT, 'test', 'support', 'node-26');
+const FOLDER = supportFolder('node-26');
 
 /** The path of a Node 26 binary, which is installed first if it is missing or is not the locked version. */
 export function node26() {
-  const { optionalDependencies } = JSON.parse(readFileSync(join(FOLDER, 'package.json'), 'utf8'));
+  const { optionalDependencies } = manifestIn(FOLDER);
   const platform = `${process.platform}-${process.arch}`;
   const name = Object.keys(optionalDependencies).find((name) => name.endsWith(`-${platform}`));
   if (name === undefined) throw new Error(`${FOLDER}/package.json names no Node 26 for ${platform}`);
@@ -15,8 +14,7 @@ export function node26() {
   const isRight = ({ stdout }) => stdout.trim() === `v${optionalDependencies[name]}`;
   if (isRight(run(binary, ['--version']))) return binary;
 
-  const flags = ['--include=optional', '--ignore-scripts', '--no-audit', '--no-fund'];
-  const install = run('npm', ['ci', ...flags], { cwd: FOLDER, timeout: 240_000 });
+  const install = installLocked(FOLDER);
   // npm succeeds even if an optional package could not be fetched.
   const version = run(binary, ['--version']);
   if (!isRight(version)) throw new Error(`Node 26 cannot be installed or run:\n${install.stderr}${version.stderr}`);

@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { run } from './process.js';
 import { ROOT, writeFiles } from './project.js';
 
-/** What tsc has to say about some of a project's files. */
-export function typeErrors(directory, include, options = {}) {
+/** What tsc has to say about some of a project's files. `installedIn` is the folder whose TypeScript is asked. */
+export function typeErrors(directory, include, options = {}, installedIn = ROOT) {
   const compilerOptions = {
     target: 'ES2023',
     lib: ['ES2023'],
@@ -23,7 +23,7 @@ export function typeErrors(directory, include, options = {}) {
     ...options,
   };
   writeFiles(directory, { 'check.json': JSON.stringify({ compilerOptions, include }) });
-  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+  const tsc = join(installedIn, 'node_modules/typescript/bin/tsc');
   const { status, stdout, stderr } = run(process.execPath, [tsc, '-p', 'check.json'], { cwd: directory });
   return status === 0 ? '' : `${status}: ${stdout}${stderr}`;
 }

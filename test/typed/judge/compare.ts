@@ -68,7 +68,7 @@ function writeProject(directory, types) {
 function generateFor(directory, types, memory) {
   writeProject(directory, types);
   const diagnostics = new Diagnostics();
-  if (compile(join(directory, 'routes.yaml'), diagnostics, memory)) {
+  if (compile(join(directory, 'routes.yaml'), diagnostics, memory) && !diagnostics.hasErrors) {
     generate(join(directory, 'routes.yaml'), 'write', diagnostics, memory);
     return types;
   }
