@@ -66,7 +66,8 @@ const routes = `routes:\n${names.map((name) => `  GET /${name}: ./app#${name}\n`
   GET /refused: { use: [./app#refusing], handler: ./app#show }
   GET /read: { use: [./app#reading], handler: ./app#accented }
   /failing: { onError: ./app#rescue, notFound: ./app#show, routes: { GET /: ./app#fail } }`;
-const { port, logged } = await serveFiles(t, { 'routes.yaml': routes, 'app.ts': source });
+// The handlers write undeclared fields on purpose, to see them dropped.
+const { port, logged } = await serveFiles(t, { 'routes.yaml': routes, 'app.ts': source }, [], ['FE319']);
 const get = (name) => ask(port, 'GET', `/${name}`);
 
 t.test('only what is declared goes out', async (t) => {
