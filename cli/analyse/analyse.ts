@@ -3,6 +3,7 @@ import { ts } from 'ts-morph';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
 import { looksLikeReference, readReference } from '../load/reference.js';
 import type { AppModel, Step, Value } from '../model/app.js';
+import type { Conduct } from '../model/conduct.js';
 import type { Config, Reference } from '../model/config.js';
 import { leavesOf, levelsOf, listingsOf } from '../model/references.js';
 import type { TypeModel } from '../model/types.js';
@@ -71,6 +72,7 @@ export function analyse(
     config,
     steps,
     values,
+    conduct: new Map<Reference, Conduct>(),
     bracketsOnRecords: workspace.settings.bracketsOnRecords,
     importExtension: config.importExtension ?? workspace.settings.importExtension,
   };
@@ -106,8 +108,9 @@ export function analyse(
     const step = isWanted(reference) ? reader.read(reference, role) : undefined;
     if (step !== undefined) steps.set(reference, step);
   }
-  for (const [reference, step] of findMistakes(listings, steps, program, exports, diagnostics))
-    steps.set(reference, step);
+  const { corrected, conduct } = findMistakes(listings, steps, program, exports, diagnostics);
+  for (const [reference, step] of corrected) steps.set(reference, step);
+  model.conduct = conduct;
   addNamings(types.nameSources, program);
   checkUnenforced(model, program, exports, diagnostics);
   const checkValue = (node: YamlNode | undefined, type: () => TypeModel, name: string): void => {

@@ -1,5 +1,7 @@
+import { CONDUCT_CODES, checkConduct } from '../check/conduct.js';
 import { type Diagnostic, Diagnostics } from '../diagnostics/diagnostics.js';
 import type { AppModel, Step, Value } from '../model/app.js';
+import type { Conduct } from '../model/conduct.js';
 import { analyse } from './analyse.js';
 import type { ImportGraph } from './import-graph.js';
 import type { Workspace } from './workspace.js';
@@ -20,6 +22,11 @@ function modulesOf({ source, make }: Step): string[] {
 /** All that a function's body can change in the chains. */
 function awaitsOf(step: Step | undefined): string {
   return [step?.call, step?.early, step?.setup].map((signature) => signature?.isAsync).join();
+}
+
+/** Reads are noted only of what is written, so a new write may bear on steps that have not been analysed again. */
+function writesOf(conduct: Conduct | undefined): string | undefined {
+  return conduct?.writes.map(({ slot }) => slot).join();
 }
 
 function gistOf(found: readonly Diagnostic[]): string {
@@ -44,10 +51,17 @@ export function recheck(
   const diagnostics = new Diagnostics();
   const again = analyse(model.config, workspace, diagnostics, (reference) => steps.has(reference));
   if ([...steps].some(([reference, step]) => awaitsOf(step) !== awaitsOf(again.steps.get(reference)))) return undefined;
+  for (const [reference, conduct] of again.conduct) {
+    if (writesOf(conduct) !== writesOf(model.conduct.get(reference))) return undefined;
+    model.conduct.set(reference, conduct);
+  }
+  checkConduct(model, diagnostics);
 
   const reached = graph.reachedFrom([...changed, ...[...steps.values()].flatMap(modulesOf)]);
-  const isReached = ({ at, related }: Diagnostic): boolean =>
-    reached.has(at.source.path) || (related !== undefined && reached.has(related.at.source.path));
+  const isReached = ({ code, at, related }: Diagnostic): boolean =>
+    CONDUCT_CODES.includes(code) ||
+    reached.has(at.source.path) ||
+    (related !== undefined && reached.has(related.at.source.path));
   if (gistOf(standing.filter(isReached)) !== gistOf(diagnostics.all)) return undefined;
   return [...standing.filter((one) => !isReached(one)), ...diagnostics.all];
 }

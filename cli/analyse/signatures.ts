@@ -204,10 +204,12 @@ export class SignatureReader {
     const isNothing = (member: ts.Type): boolean =>
       mayBeUndefined(member) || member.getProperty('~sends') !== undefined;
     if (others.some((member) => !isNothing(member))) {
-      return wrong(
-        type,
-        role === 'handler' ? 'To send a value, return res.finishJson(value) or res.finishText(text).' : undefined,
-      );
+      if (role === 'handler')
+        return wrong(type, 'To send a value, return res.finishJson(value) or res.finishText(text).');
+      const isVerdict = role === 'use' && others.some(({ flags }) => flags & TypeFlags.BooleanLike);
+      const remedy =
+        'Return next() to let the request in, or a refusal such as res.setStatus(403).finishText("Forbidden").';
+      return wrong(type, isVerdict ? remedy : undefined);
     }
     return others.length > 0 && role !== 'handler'
       ? { fault: 'mayReturnNothing', problem: 'may return no outcome' }

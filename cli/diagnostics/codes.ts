@@ -14,7 +14,10 @@ export const FAULTS = {
   wildcardNotLast: ['FE112', 'A wildcard takes the rest of the path. For one segment, use :name.'],
   repeatedParameter: ['FE113', 'Give each parameter of a path, its scopes included, a name of its own.'],
   conflict: ['FE114', 'Remove one, add "when" to one, or list both under one key to try them in order.'],
-  listOfReferences: ['FE115', 'To run several functions, write { use: [first, second], handler: last }.'],
+  listOfReferences: [
+    'FE115',
+    'Put the guards in "use", and what answers in "handler": { use: [guard], handler: answer }.',
+  ],
   includeCycle: ['FE116', 'Remove the include that closes the circle.'],
   badVariable: ['FE117', `Write \${NAME} or \${NAME:-default}. For the text itself, write $\${.`],
   repeatedName: ['FE118', 'Give each route and URL a name of its own.'],
@@ -42,7 +45,11 @@ export type Fault = keyof typeof FAULTS;
 
 /** What does not stop generation unless routes.yaml says `strict: true`, with its general remedy. */
 export const WARNINGS = {
+  misplacedGuard: ['FE119', 'List the guard in "use" of the route or of a scope around it, ahead of what answers.'],
+  outsideScope: ['FE120', 'Move the route into the scope, or into a second scope with that prefix if it is public.'],
   hiddenPromise: ['FE211', 'Declare that it returns a promise, as in Middleware<Promise<Outcome>>.'],
+  emptyRest: ['FE212', 'Take the list as one parameter, as in (roles: string[]), and give it in routes.yaml.'],
+  unknownParameter: ['FE213', 'Use the name that the path has, or add the parameter to the path.'],
   uncheckedDeclaration: [
     'FE306',
     'Declare the same on the function that routes.yaml names, or list this one in "use".',
@@ -55,6 +62,7 @@ export const WARNINGS = {
   partlyChecked: ['FE312', 'Write the type in a simpler form, or use "unknown" and check the value yourself.'],
   unfilteredAny: ['FE313', 'Give the property a type of your own, or leave it out with Omit.'],
   renamedType: ['FE314', 'Give each a name of its own with @name in its doc comment.'],
+  sharedRequestData: ['FE316', 'Keep it on the request: req.setState(key, value), and then req.getState(key).'],
   omitsNothing: ['FE317', 'Name a property that the type has, or list those to keep with Pick.'],
   bypassedFilter: ['FE318', 'Send the value with res.finishJson(), which filters it, or pick the fields first.'],
   droppedFields: ['FE319', 'Add the fields to the response type, or stop sending them.'],

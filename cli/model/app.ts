@@ -1,4 +1,5 @@
 import type { Position } from '../diagnostics/diagnostics.js';
+import type { Conduct } from './conduct.js';
 import { type Config, type Level, lineageOf, type Reference, type Route } from './config.js';
 import type { Literal, Provision, Rules, TypeModel } from './types.js';
 import type { YamlNode } from './yaml.js';
@@ -102,6 +103,8 @@ export interface Step {
 export interface AppModel {
   readonly config: Config;
   readonly steps: ReadonlyMap<Reference, Step>;
+  /** What the code of each step does. A save that changes only a body brings it up to date in place. */
+  readonly conduct: Map<Reference, Conduct>;
   /** The checked form of `server`, `jwt`, each `maxBody` and the values in `when`. */
   readonly values: ReadonlyMap<YamlNode, Value>;
   readonly importExtension: 'js' | 'ts' | 'none';

@@ -48,6 +48,39 @@ t.test('a save that changes only a body is checked for mistakes', async (t) => {
   t.match(readOutput(directory, 'chains.ts'), /await app\.\w*other/i, 'a function that has become async is awaited');
 });
 
+t.test('a save that changes only a body is held against the steps that it does not touch', async (t) => {
+  const step = (body) => `${IMPORTS}import { now } from './now.js';
+    export default function (req: Request, res: Response): Outcome { ${body}; return next(); }`;
+  const directory = makeProject(t, {
+    'routes.yaml': `routes:
+      /a: { use: ./first, routes: { GET /:id: ./second } }
+      GET /a/b/c: health
+      GET /team/:team: ./third\n`,
+    'now.ts': `${IMPORTS}export const now = { user: '', team(req: Request): unknown { return req.param('team'); } };`,
+    'first.ts': step(''),
+    'second.ts': step('res.sendText(now.user); now.team(req)'),
+    'third.ts': step('now.team(req)'),
+  });
+  const compiler = new WarmCompiler(join(directory, 'routes.yaml'));
+  let { model } = compiler.generate([], new Diagnostics());
+  const save = (name, body) => {
+    writeFiles(directory, { [name]: step(body) });
+    const diagnostics = new Diagnostics();
+    const before = model;
+    ({ model } = compiler.generate([join(directory, name)], diagnostics));
+    return [model === before ? 'kept' : 'compiled', ...diagnostics.all.map(({ code }) => code)];
+  };
+  t.strictSame(save('second.ts', 'now.team(req); res.sendText(now.user)'), ['kept'], 'another route has the name');
+  t.strictSame(save('third.ts', ''), ['compiled', 'FE213'], 'that route no longer reaches it');
+  t.strictSame(save('first.ts', 'console.log()'), ['kept', 'FE213']);
+  t.strictSame(save('third.ts', 'now.team(req)'), ['compiled']);
+  t.strictSame(save('first.ts', 'now.user = req.uri'), ['compiled', 'FE316']);
+  t.strictSame(save('second.ts', ''), ['compiled'], 'nothing reads it now');
+  t.strictSame(save('first.ts', `if (!req.cookie('a')) return res.setStatus(401).end()`), ['compiled', 'FE120']);
+  t.strictSame(save('third.ts', ''), ['kept', 'FE120']);
+  t.strictSame(save('first.ts', ''), ['compiled']);
+});
+
 t.test('under strict, feather dev keeps the last good server', async (t) => {
   const dev = await startDev(t, { ...FILES, 'routes.yaml': `strict: true\n${FILES['routes.yaml']}` });
   dev.save('helper.ts', helper(WRONG));

@@ -3,7 +3,7 @@ import { isFromRuntime } from './declared.js';
 import type { Evaluator } from './evaluator.js';
 import { isOwn, type Write } from './project-index.js';
 import { enclosingFunction, functionName, isAssignment, isFunction, nameOf } from './syntax.js';
-import { type Frame, has, lazy, memberOf, objectOf, UNKNOWN, type Values } from './values.js';
+import { areAll, type Frame, has, lazy, memberOf, objectOf, UNKNOWN, type Values } from './values.js';
 
 const { SymbolFlags } = ts;
 
@@ -28,6 +28,12 @@ export class Bindings {
     if (name.text === 'arguments') return frame === undefined ? UNKNOWN : [{ kind: 'list', items: frame.args }];
     const symbol = this.#symbolOf(name);
     return symbol === undefined ? UNKNOWN : this.ofSymbol(symbol, frame);
+  }
+
+  /** Of the variable, parameter, function or class that a name stands for, past any imports. */
+  declarationOf(name: ts.Identifier): ts.Declaration | undefined {
+    const symbol = this.#symbolOf(name);
+    return symbol && this.#followed(symbol).valueDeclaration;
   }
 
   ofSymbol(given: ts.Symbol, frame: Frame | undefined): Values {
@@ -61,7 +67,8 @@ export class Bindings {
       const whole = evaluator.valuesOf(node.parent.parent, frame);
       if (node.dotDotDotToken) return whole;
       const key = ts.isArrayBindingPattern(node.parent) ? String(node.parent.elements.indexOf(node)) : nameOf(node);
-      return [...memberOf(whole, key), ...(initial ?? [])];
+      const given = memberOf(whole, key);
+      return areAll(given, 'text') ? given : [...given, ...(initial ?? [])];
     }
     if (!ts.isVariableDeclaration(node)) return initial ?? UNKNOWN;
     const loop = node.parent.parent;

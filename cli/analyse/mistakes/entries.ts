@@ -132,6 +132,8 @@ export class Entries {
       });
       return [objectOf(members)];
     }
+    if (option.kind === 'literal' && typeof option.value === 'string')
+      return this.#evaluator.textAt(option.value, node.at);
     const ignored = new Diagnostics();
     const reference = option.kind === 'export' && node.kind === 'scalar' ? readReference(node, ignored) : undefined;
     const found = reference && this.#exports.find(reference, ignored);

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import type { Position } from '../../diagnostics/diagnostics.js';
 import { Bindings } from './bindings.js';
 import { Calls } from './calls.js';
 import { Declarations } from './declared.js';
@@ -6,6 +7,7 @@ import { Objects } from './objects.js';
 import { ProjectIndex } from './project-index.js';
 import { type CallNode, isAccess, isCall, isFunction, isLogical, isTransparent, nameOf } from './syntax.js';
 import {
+  areAll,
   awaited,
   type Call,
   type Frame,
@@ -22,11 +24,13 @@ const { SyntaxKind } = ts;
 /** How many expressions may wait on one another. A longer chain would overflow the stack. */
 const MAX_DEPTH = 200;
 
-const CLIENT_FAULT: Values = [{ kind: 'status', isServerFault: false }];
-const SERVER_FAULT: Values = [{ kind: 'status', isServerFault: true }];
+const CLIENT_FAULT: Values = [{ kind: 'status', isServerFault: false, isDenial: false }];
+const DENIAL: Values = [{ kind: 'status', isServerFault: false, isDenial: true }];
+const SERVER_FAULT: Values = [{ kind: 'status', isServerFault: true, isDenial: false }];
 
 export function statusOf(number: number): Values {
   if (!(number >= 400 && number <= 599)) return UNKNOWN;
+  if (number === 401 || number === 403) return DENIAL;
   return number < 500 ? CLIENT_FAULT : SERVER_FAULT;
 }
 
@@ -42,6 +46,7 @@ export class Evaluator {
   readonly objects: Objects = new Objects(this);
   readonly calls: Calls = new Calls(this);
   readonly #values = new Map<Frame | undefined, Map<ts.Node, Values>>();
+  readonly #texts = new Map<ts.Node | Position, Values>();
   #depth = 0;
 
   constructor(program: ts.Program) {
@@ -70,6 +75,14 @@ export class Evaluator {
     return this.calls.at(node, frame);
   }
 
+  /** Each word that is followed makes frames of its own, so none is unless the project may need it. */
+  textAt(text: string, at: ts.Node | Position): Values {
+    if (!this.index.computesParameterNames || !/^[\w$-]{1,40}$/.test(text)) return UNKNOWN;
+    const values = this.#texts.get(at) ?? [{ kind: 'text', text, at }];
+    this.#texts.set(at, values);
+    return values;
+  }
+
   /** Notes on a request or a response that it has passed a parameter, a variable or a cast that declares something. */
   passing(values: Values, node: ts.Node): Values {
     return values.map((value): Value => {
@@ -89,11 +102,16 @@ export class Evaluator {
     if (ts.isClassLike(node)) return [{ kind: 'class', node, closure: frame }];
     if (ts.isAwaitExpression(node)) return awaited(of(node.expression));
     if (ts.isConditionalExpression(node)) return [...of(node.whenTrue), ...of(node.whenFalse)];
-    if (isLogical(node)) return [...of(node.left), ...of(node.right)];
+    if (isLogical(node)) {
+      if (!areAll(of(node.left), 'text')) return [...of(node.left), ...of(node.right)];
+      // A word is neither missing nor empty, so it decides which side is taken.
+      return of(node.operatorToken.kind === SyntaxKind.AmpersandAmpersandToken ? node.right : node.left);
+    }
     if (ts.isObjectLiteralExpression(node)) return [this.objects.literal(node, frame)];
     if (ts.isArrayLiteralExpression(node)) return [{ kind: 'list', items: this.spread(node.elements, frame) }];
     if (ts.isSpreadElement(node)) return memberOf(of(node.expression), undefined);
     if (ts.isNumericLiteral(node)) return statusOf(Number(node.text));
+    if (ts.isStringLiteralLike(node)) return this.textAt(node.text, node);
     if (node.kind === SyntaxKind.ThisKeyword) return this.#self(frame);
     if (node.kind === SyntaxKind.SuperKeyword) return this.objects.inherited(node, this.#self(frame), frame);
     return this.bindings.declared(node, frame);

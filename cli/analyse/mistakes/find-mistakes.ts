@@ -1,10 +1,12 @@
 import type { ts } from 'ts-morph';
 import type { Diagnostics } from '../../diagnostics/diagnostics.js';
-import type { Signature, Step } from '../../model/app.js';
+import type { Role, Signature, Step } from '../../model/app.js';
+import type { Conduct } from '../../model/conduct.js';
 import type { Reference } from '../../model/config.js';
 import type { Listing } from '../../model/references.js';
 import type { ExportFinder } from '../exports.js';
 import { alwaysTrue } from './conditions.js';
+import { ConductReader } from './conduct.js';
 import { droppedRefusals } from './dropped-refusals.js';
 import { Effects } from './effects.js';
 import { Entries, type Entry, namesFunction } from './entries.js';
@@ -12,7 +14,8 @@ import { Evaluator } from './evaluator.js';
 import { hiddenPromise } from './hidden-promises.js';
 import { lateRefusals } from './late-refusals.js';
 import { nextAsCall } from './next-as-call.js';
-import { Reach } from './reach.js';
+import { absentSecrets, swallowedFailures } from './open-guards.js';
+import { type Body, Reach } from './reach.js';
 import { Reporter } from './reporter.js';
 import { UncheckedDeclarations } from './unchecked-declarations.js';
 import { unendedRefusals } from './unended-refusals.js';
@@ -20,9 +23,15 @@ import type { Frame } from './values.js';
 
 type Signatures = Partial<Record<Entry['method'], Signature>>;
 
+interface Reading {
+  readonly signatures: Signatures;
+  readonly conduct: Conduct;
+}
+
 /**
  * Reads the bodies of the functions that routes.yaml names, and of all that they call within the project, and warns of
- * mistakes. Returns the steps that are async behind their types, as they must be called.
+ * mistakes. Returns the steps that are async behind their types, as they must be called, and what each step does, for
+ * the checks that need the whole route table.
  */
 export function findMistakes(
   listings: readonly Listing[],
@@ -30,18 +39,18 @@ export function findMistakes(
   program: ts.Program,
   exports: ExportFinder,
   diagnostics: Diagnostics,
-): Map<Reference, Step> {
+): { corrected: Map<Reference, Step>; conduct: Map<Reference, Conduct> } {
   const evaluator = new Evaluator(program);
   const entries = new Entries(evaluator, exports);
   const reach = new Reach(evaluator);
   const effects = new Effects(evaluator);
   const declarations = new UncheckedDeclarations(evaluator);
+  const conductReader = new ConductReader(evaluator, effects, reach, exports);
   const reporter = new Reporter(diagnostics);
   const inspected = new Map<string, Set<Frame>>();
 
-  function inspect(entry: Entry): Signatures {
+  function inspect(entry: Entry, bodies: readonly Body[]): Signatures {
     const { role, invocation, method, signature } = entry;
-    const bodies = role === 'setup' ? [] : reach.from(invocation.entered);
     const seen = inspected.get(role) ?? new Set();
     inspected.set(role, seen);
     reporter.warn('uncheckedDeclaration', declarations.find(entry, bodies));
@@ -49,7 +58,7 @@ export function findMistakes(
       seen.add(body.frame);
       const isEntry = invocation.entered.some(({ frame }) => frame === body.frame);
       const inspection = { ...body, evaluator, effects, role, isEntry };
-      for (const check of [lateRefusals, droppedRefusals, unendedRefusals, alwaysTrue]) {
+      for (const check of [lateRefusals, droppedRefusals, unendedRefusals, alwaysTrue, swallowedFailures]) {
         reporter.warn('ignoredRefusal', check(inspection));
       }
       reporter.warn('nextAsCall', nextAsCall(inspection));
@@ -60,17 +69,35 @@ export function findMistakes(
     return role === 'predicate' ? {} : { [method]: { ...signature, isAsync: true } };
   }
 
+  function read(step: Step, role: Role): Reading {
+    const reached = entries
+      .of(step, role)
+      .map((entry) => ({ entry, bodies: entry.role === 'setup' ? [] : reach.from(entry.invocation.entered) }));
+    const signatures = Object.assign({}, ...reached.map(({ entry, bodies }) => inspect(entry, bodies)));
+    const bodies = reached.flatMap((one) => one.bodies);
+    const conduct = conductReader.of(step, reached[0]?.entry, bodies);
+    if (conduct.denies) reporter.warn('ignoredRefusal', absentSecrets(bodies, evaluator));
+    return { signatures, conduct };
+  }
+
   // Thousands of routes may share one function.
-  const known = new Map<string | Step, Signatures>();
+  const known = new Map<string | Step, Reading>();
+  const conduct = new Map<Reference, Conduct>();
   const corrected = new Map<Reference, Step>();
   for (const { reference, role } of listings) {
     const step = steps.get(reference);
     if (step === undefined) continue;
     const { source, make } = step;
-    const key = namesFunction(make?.options) ? step : `${role} ${make?.options?.kind} ${source.name} ${source.module}`;
-    const signatures: Signatures = known.get(key) ?? Object.assign({}, ...entries.of(step, role).map(inspect));
-    known.set(key, signatures);
+    const mayNameParameter = evaluator.index.computesParameterNames && source.from === 'file' && make?.options;
+    const key =
+      mayNameParameter || namesFunction(make?.options)
+        ? step
+        : `${role} ${make?.options?.kind} ${source.name} ${source.module}`;
+    const reading = known.get(key) ?? read(step, role);
+    known.set(key, reading);
+    conduct.set(reference, reading.conduct);
+    const { signatures } = reading;
     if (Object.keys(signatures).length > 0) corrected.set(reference, { ...step, ...signatures });
   }
-  return corrected;
+  return { corrected, conduct };
 }

@@ -5,7 +5,16 @@ const MAX_RECURSION = 4;
 /** New frames for one function of routes.yaml. Past it, functions are still read, but with unknown arguments. */
 const MAX_FRAMES = 2000;
 
-const TRACKED: readonly Value['kind'][] = ['request', 'response', 'context', 'function', 'class', 'runtime', 'status'];
+const TRACKED: readonly Value['kind'][] = [
+  'request',
+  'response',
+  'context',
+  'function',
+  'class',
+  'runtime',
+  'status',
+  'text',
+];
 
 /** Makes one frame for each function and set of arguments that the checks can tell apart. */
 export class Frames {

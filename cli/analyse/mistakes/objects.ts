@@ -6,6 +6,7 @@ import {
   type ClassValue,
   type Entered,
   type Frame,
+  hasDenial,
   type Invocation,
   isRuntime,
   lazy,
@@ -28,9 +29,8 @@ function baseOf(node: ts.ClassLikeDeclaration): ts.Expression | undefined {
 
 export function errorOf(callee: Values, [status]: readonly Values[]): Values | undefined {
   if (!isRuntime(callee, 'HttpError') && !isRuntime(callee, 'ValidationError')) return undefined;
-  return [
-    { kind: 'error', isServerFault: status?.every((one) => one.kind === 'status' && one.isServerFault) ?? false },
-  ];
+  const isServerFault = status?.every((one) => one.kind === 'status' && one.isServerFault) ?? false;
+  return [{ kind: 'error', isServerFault, isDenial: hasDenial(status) }];
 }
 
 /** Makes the values of object literals and of classes. Their members are worked out when they are asked for. */

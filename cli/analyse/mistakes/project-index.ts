@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { isThirdParty } from '../positions.js';
-import { functionName, isAccess, isAssignment, isFunction, nameOf, receiverOf, unwrap } from './syntax.js';
+import { functionName, isAccess, isAssignment, isFunction, nameOf, receiverOf, rootOf, unwrap } from './syntax.js';
 
 /** `target = value`, or a value put into the target: `target.key = value`, `target.push(value)`. */
 export interface Write {
@@ -14,6 +14,8 @@ interface FileIndex {
   readonly writes: Map<string, Write[]>;
   readonly calls: Map<string, ts.CallExpression[]>;
   readonly functions: Set<string | undefined>;
+  /** The last names of what is assigned to, where the first is declared at the top of the file. */
+  readonly shared: Set<string | undefined>;
 }
 
 const ADDERS = ['push', 'unshift', 'set', 'add'];
@@ -30,10 +32,19 @@ function add<Item>(table: Map<string, Item[]>, named: ts.Node, item: Item): void
   if (name !== undefined && table.get(name)?.push(item) === undefined) table.set(name, [item]);
 }
 
+function namesDeclaredBy(statement: ts.Statement): (string | undefined)[] {
+  if (ts.isVariableStatement(statement)) return statement.declarationList.declarations.map(nameOf);
+  if (ts.isClassDeclaration(statement)) return [nameOf(statement)];
+  const clause = ts.isImportDeclaration(statement) ? statement.importClause : undefined;
+  const named = clause?.namedBindings;
+  return [clause, ...(named && ts.isNamedImports(named) ? named.elements : [named])].map((one) => one?.name?.text);
+}
+
 function indexOf(file: ts.SourceFile): FileIndex {
   const known = indexes.get(file);
   if (known !== undefined) return known;
-  const index: FileIndex = { writes: new Map(), calls: new Map(), functions: new Set() };
+  const index: FileIndex = { writes: new Map(), calls: new Map(), functions: new Set(), shared: new Set() };
+  const topNames = new Set(file.statements.flatMap(namesDeclaredBy));
   const write = (found: Write): void => add(index.writes, found.target, found);
   const visit = (node: ts.Node): void => {
     if (ts.isTypeNode(node) || ts.isInterfaceDeclaration(node) || ts.isImportDeclaration(node)) return;
@@ -41,6 +52,7 @@ function indexOf(file: ts.SourceFile): FileIndex {
       const target = unwrap(node.left);
       const value = node.right;
       write({ target, value, isInto: false });
+      if (topNames.has(nameOf(rootOf(target)) ?? '')) index.shared.add(nameOf(target));
       if (isAccess(target)) write({ target: unwrap(target.expression), value, isInto: true, key: nameOf(target) });
     } else if (ts.isCallExpression(node)) {
       add(index.calls, node.expression, node);
@@ -58,11 +70,15 @@ function indexOf(file: ts.SourceFile): FileIndex {
 
 /** Finds by name, in the user's own files, what a declaration does not lead to. */
 export class ProjectIndex {
+  /** Whether some code may ask for a path parameter by a name that it is given. */
+  readonly computesParameterNames: boolean;
   readonly #files: readonly ts.SourceFile[];
+  #shared: Set<string | undefined> | undefined;
   #functions: Set<string | undefined> | undefined;
 
   constructor(program: ts.Program) {
     this.#files = program.getSourceFiles().filter(isOwn);
+    this.computesParameterNames = this.#files.some(({ text }) => /\.param(\(|s\[)\s*[\w$]/.test(text));
   }
 
   /** Within one node, or anywhere. */
@@ -74,6 +90,17 @@ export class ProjectIndex {
 
   callsOf(name: string): ts.CallExpression[] {
     return this.#files.flatMap((file) => indexOf(file).calls.get(name) ?? []);
+  }
+
+  /** The names of module-level variables, and of their properties, that something may assign to. */
+  get sharedNames(): ReadonlySet<string | undefined> {
+    this.#shared ??= new Set(this.#files.flatMap((file) => [...indexOf(file).shared]));
+    return this.#shared;
+  }
+
+  /** How often a word stands in the project's code. */
+  countOf(word: string): number {
+    return this.#files.reduce((count, { text }) => count + text.split(word).length - 1, 0);
   }
 
   hasFunction(name: string): boolean {

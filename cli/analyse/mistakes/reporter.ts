@@ -14,7 +14,7 @@ export interface Finding {
   readonly related?: readonly [at: Place, label: string] | undefined;
 }
 
-function positionOf(place: Place): Position {
+export function positionOf(place: Place): Position {
   if ('source' in place) return place;
   return { source: sourceOf(place.getSourceFile()), start: place.getStart(), end: place.getEnd() };
 }

@@ -46,6 +46,13 @@ export function unwrap(node: ts.Node): ts.Node {
   return isTransparent(node) ? unwrap(node.expression) : node;
 }
 
+/** The operands of `&&`, `||`, `??` and `?:` that an expression may take its value from. */
+export function choicesOf(given: ts.Node): ts.Node[] {
+  const node = unwrap(given);
+  if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse].flatMap(choicesOf);
+  return isLogical(node) ? [node.left, node.right].flatMap(choicesOf) : [node];
+}
+
 /** The node with whatever transparent syntax surrounds it. */
 export function wrapped(node: ts.Node): ts.Node {
   return isTransparent(node.parent) ? wrapped(node.parent) : node;
@@ -64,6 +71,12 @@ export function nameOf(given: ts.Node): string | undefined {
   }
   const name = (ts.isBindingElement(node) && node.propertyName) || (node as ts.NamedDeclaration).name;
   return name && nameOf(name);
+}
+
+/** The `a` of `a.b.c`. */
+export function rootOf(given: ts.Node): ts.Node {
+  const node = unwrap(given);
+  return isAccess(node) ? rootOf(node.expression) : node;
 }
 
 /** A function's own name, or that of the variable or property that holds it. */

@@ -49,8 +49,10 @@ export type Value =
   | { readonly kind: 'promise'; readonly of: () => Values }
   | { readonly kind: 'runtime'; readonly name: string }
   | { readonly kind: 'outcome'; readonly name: OutcomeName }
-  /** A number from 400 to 599, and an `HttpError`. */
-  | { readonly kind: 'status' | 'error'; readonly isServerFault: boolean }
+  /** A number from 400 to 599, and an `HttpError`. A denial is 401 or 403. */
+  | { readonly kind: 'status' | 'error'; readonly isServerFault: boolean; readonly isDenial: boolean }
+  /** A word that may name a path parameter, and where it is written. */
+  | { readonly kind: 'text'; readonly text: string; readonly at: ts.Node | Position }
   | { readonly kind: 'context' | 'unknown' };
 
 export type Values = readonly Value[];
@@ -101,6 +103,10 @@ export function areAll(values: Values, kind: Value['kind']): boolean {
 
 export function hasOutcome(values: Values, ...names: OutcomeName[]): boolean {
   return values.some((value) => value.kind === 'outcome' && names.includes(value.name));
+}
+
+export function hasDenial(values: Values | undefined): boolean {
+  return values?.some((value) => 'isDenial' in value && value.isDenial) ?? false;
 }
 
 export function isRuntime(values: Values, name: string): boolean {

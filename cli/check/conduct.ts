@@ -1,0 +1,33 @@
+import { WARNINGS } from '../diagnostics/codes.js';
+import type { Diagnostics } from '../diagnostics/diagnostics.js';
+import type { AppModel } from '../model/app.js';
+import { checkGuardPlaces } from './guard-places.js';
+import { checkGuardedScopes } from './guarded-scopes.js';
+import { checkParameterNames } from './parameter-names.js';
+import { checkSharedData } from './shared-data.js';
+
+/** All that `checkConduct` warns of. */
+export const CONDUCT_CODES: readonly string[] = (
+  ['misplacedGuard', 'outsideScope', 'emptyRest', 'unknownParameter', 'sharedRequestData'] as const
+).map((warning) => WARNINGS[warning][0]);
+
+function checkRestParameters({ conduct }: AppModel, diagnostics: Diagnostics): void {
+  for (const [{ at, text }, { emptyRest }] of conduct) {
+    if (emptyRest === undefined) continue;
+    const { name, isNested } = emptyRest;
+    const message = isNested
+      ? `${text} is given this list as one argument, so ...${name} holds a list within a list`
+      : `${text} is given nothing for ...${name}, so it checks against an empty list`;
+    const remedy = `routes.yaml passes one argument. Take ${name} as a list in that one, without "...", and give it here.`;
+    diagnostics.warn('emptyRest', at, message, { remedy, related: { at: emptyRest.at, label: 'is the parameter' } });
+  }
+}
+
+/** Holds what the steps do against where routes.yaml lists them. It reads no code, so it is cheap to repeat. */
+export function checkConduct(model: AppModel, diagnostics: Diagnostics): void {
+  checkGuardPlaces(model, diagnostics);
+  checkGuardedScopes(model, diagnostics);
+  checkRestParameters(model, diagnostics);
+  checkParameterNames(model, diagnostics);
+  checkSharedData(model, diagnostics);
+}
