@@ -227,6 +227,11 @@ export class SignatureReader {
           .map((value) => wrong(value, remedy)),
       )[0];
     }
+    if (role === 'use' && membersOf(type).some(({ flags }) => flags & TypeFlags.BooleanLike)) {
+      const remedy =
+        'Return next() to let the request in, or a refusal such as res.setStatus(403).finishText("Forbidden").';
+      return wrong(type, remedy);
+    }
     if (this.#replies.valuesOf(type).length > 0) {
       return wrong(type, 'Only a handler can return a value. Here, return res.finishJson(value) or next().');
     }
