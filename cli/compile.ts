@@ -17,6 +17,8 @@ export interface Memory {
   workspace?: Workspace;
   /** routes.yaml and the files that it includes, missing ones too. */
   tables?: readonly string[];
+  /** The files that `runSchemas` ran, by their real paths. */
+  schemaFiles?: readonly string[];
 }
 
 function workspaceFor(directory: string, memory: Memory, diagnostics: Diagnostics): Workspace {

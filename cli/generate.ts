@@ -3,6 +3,7 @@ import { compile, type Memory } from './compile.js';
 import type { Diagnostics } from './diagnostics/diagnostics.js';
 import { emit } from './emit/emit.js';
 import type { AppModel } from './model/app.js';
+import { runSchemas } from './run-schemas/run-schemas.js';
 import { compareOutput, type Difference, writeOutput } from './write/output.js';
 
 export interface Generation {
@@ -20,8 +21,11 @@ export function generate(
   diagnostics: Diagnostics,
   memory?: Memory,
 ): Generation | undefined {
-  const model = compile(configPath, diagnostics, memory);
-  if (model === undefined) return undefined;
+  const compiled = compile(configPath, diagnostics, memory);
+  if (compiled === undefined) return undefined;
+  const run = compiled.config.openapi.runSchemas ? runSchemas(compiled, diagnostics) : undefined;
+  if (memory !== undefined) memory.schemaFiles = run?.files ?? [];
+  const model = run === undefined ? compiled : { ...compiled, jsonSchemas: run.jsonSchemas };
   const files = emit(model, (types) => checkNames(model, types, diagnostics));
   if (diagnostics.hasErrors) return undefined;
   const differences = compareOutput(model.config.output, files, diagnostics);

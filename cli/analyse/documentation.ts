@@ -1,30 +1,49 @@
 import { ts } from 'ts-morph';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
-import type { Documentation } from '../model/app.js';
+import type { Documentation, Sighting } from '../model/app.js';
 import { docCommentOf } from './doc-comment.js';
+import { statusesOf } from './response-calls.js';
+import { sightingsIn } from './sightings.js';
+
+type Seen = Pick<Documentation, 'statuses' | 'thrown' | 'sightings'>;
 
 function literalsIn(expression: ts.Expression | undefined): number[] {
-  if (expression === undefined) return [];
-  if (ts.isConditionalExpression(expression)) return [expression.whenTrue, expression.whenFalse].flatMap(literalsIn);
-  return ts.isNumericLiteral(expression) ? [Number(expression.text)] : [];
+  return statusesOf(expression).filter((status) => status !== 'other');
 }
 
-/** The statuses that stand as numbers in a function's own body. No type tells them. */
-export function statusesIn(node: ts.Node, found: number[] = []): number[] {
-  if (ts.isCallExpression(node) && ts.isPropertyAccessExpression(node.expression)) {
-    const method = node.expression.name.text;
-    if (method === 'setStatus') found.push(...literalsIn(node.arguments[0]));
-    if (method === 'redirect') found.push(...(node.arguments.length > 1 ? literalsIn(node.arguments[1]) : [302]));
-  } else if (ts.isNewExpression(node) && node.expression.getText() === 'HttpError') {
-    found.push(...literalsIn(node.arguments?.[0]));
-  }
-  ts.forEachChild(node, (child) => void statusesIn(child, found));
-  return found;
+function sorted(statuses: readonly number[]): number[] {
+  return [...new Set(statuses)].sort();
+}
+
+/** What a function's own code shows of its answers. No type tells it. */
+export function seenIn(code: ts.Node): Seen {
+  const set: number[] = [];
+  const thrown: number[] = [];
+  const visit = (node: ts.Node): void => {
+    if (ts.isCallExpression(node) && ts.isPropertyAccessExpression(node.expression)) {
+      const method = node.expression.name.text;
+      if (method === 'setStatus') set.push(...literalsIn(node.arguments[0]));
+      if (method === 'redirect') set.push(...(node.arguments.length > 1 ? literalsIn(node.arguments[1]) : [302]));
+    } else if (ts.isNewExpression(node)) {
+      const name = node.expression.getText();
+      if (name === 'HttpError') thrown.push(...literalsIn(node.arguments?.[0]));
+      if (name === 'ValidationError') thrown.push(400);
+    }
+    ts.forEachChild(node, visit);
+  };
+  visit(code);
+  const sightings = sightingsIn(code);
+  // A status that is set where no path was followed, as on a response under another name, may have any body.
+  const stray = sorted(set).filter((status) => !sightings.some((sighting) => sighting.status === status));
+  const others = stray.map((status): Sighting => ({ status, body: 'any', mediaType: undefined }));
+  return { statuses: sorted([...set, ...thrown]), thrown: sorted(thrown), sightings: [...sightings, ...others] };
 }
 
 export function documentationOf(symbol: ts.Symbol, diagnostics: Diagnostics): Documentation {
   const declaration = symbol.valueDeclaration;
-  if (declaration === undefined) return { description: undefined, deprecated: false, statuses: [] };
+  if (declaration === undefined) {
+    return { description: undefined, deprecated: false, statuses: [], stated: [], thrown: [], sightings: [] };
+  }
   const { description, tags } = docCommentOf(
     ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration,
   );
@@ -34,6 +53,7 @@ export function documentationOf(symbol: ts.Symbol, diagnostics: Diagnostics): Do
     if (numbers === undefined) diagnostics.report('badTag', at, '@status needs statuses, such as "@status 200 201"');
     return numbers?.split(/[ ,]+/).map(Number) ?? [];
   });
-  const statuses = new Set([...stated, ...statusesIn(declaration)].filter((status) => status >= 200 && status <= 599));
-  return { description, deprecated: tags.some(({ name }) => name === 'deprecated'), statuses: [...statuses].sort() };
+  const seen = seenIn(declaration);
+  const deprecated = tags.some(({ name }) => name === 'deprecated');
+  return { ...seen, description, deprecated, stated, statuses: sorted([...stated, ...seen.statuses]) };
 }

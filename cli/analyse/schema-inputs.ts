@@ -108,6 +108,7 @@ export class SchemaInputReader {
       ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration,
     );
     const name = `${stem.replace(/(?<=.)Schema$/, '').replace(/(?<=.)Input$/, '')}Input`;
-    return { kind: 'ref', definition: { name, module: declaration.getSourceFile().fileName, description, type } };
+    const module = declaration.getSourceFile().fileName;
+    return { kind: 'ref', definition: { name, module, description, type, isOfSchema: true } };
   }
 }

@@ -7,7 +7,7 @@ import type { Config } from '../model/config.js';
 import { findPackage, manifest, RUNTIME_ROOT } from '../package-files.js';
 
 // CommonJS packages expect these, and an ES module has none of them.
-const COMMONJS_GLOBALS = [
+export const COMMONJS_GLOBALS = [
   "import { createRequire as __createRequire } from 'node:module';",
   'const require = __createRequire(import.meta.url);',
 ].join('\n');

@@ -57,8 +57,10 @@ export class WarmCompiler {
 
   /** Most saves change only the inside of a function, and then there are only mistakes to look for. */
   #stillHolds({ model, files }: Generation, changed: readonly string[]): boolean {
-    const { workspace } = this.#memory;
+    const { workspace, schemaFiles = [] } = this.#memory;
     if (workspace === undefined || !changed.every((path) => workspace.meansTheSame(path))) return false;
+    // A schema's constraints may come from the inside of a function.
+    if (changed.some((path) => schemaFiles.includes(realpathSync(path)))) return false;
     const standing = recheck(model, this.#standing, changed, workspace);
     if (standing === undefined) return false;
     this.#standing = standing;
@@ -72,9 +74,11 @@ export class WarmCompiler {
 
   /** The files to watch, with any others that the sources need. */
   inputs(others: Iterable<string> = []): string[] {
-    const { tables = [], workspace } = this.#memory;
+    const { tables = [], schemaFiles = [], workspace } = this.#memory;
     const folders = [dirname(this.#configPath), ...ancestorsOf(dirname(this.#configPath))];
-    const sources = [...(workspace?.inputs ?? []), ...others].flatMap((path) => watchedFor(resolve(path)));
+    const sources = [...(workspace?.inputs ?? []), ...schemaFiles, ...others].flatMap((path) =>
+      watchedFor(resolve(path)),
+    );
     return [
       this.#configPath,
       ...tables,

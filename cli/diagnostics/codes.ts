@@ -37,6 +37,7 @@ export const FAULTS = {
   foreignFile: ['FE401', 'Move that file away, or choose another folder with "output".'],
   unwritable: ['FE402', 'Check that the output folder can be written to.'],
   bundleFailed: ['FE403', 'Mend the import, or leave the package out with --external.'],
+  schemaFailed: ['FE405', 'Keep schemas in a module that does nothing else when imported, or remove runSchemas.'],
 } as const satisfies Record<string, readonly [code: string, remedy: string]>;
 
 export type Fault = keyof typeof FAULTS;
@@ -57,6 +58,7 @@ export const WARNINGS = {
   unfilteredAny: ['FE313', 'Give the property a type of your own, or leave it out with Omit.'],
   renamedType: ['FE314', 'Give each a name of its own with @name in its doc comment.'],
   needsFiles: ['FE404', 'Leave the package out of the bundle with --external, and install it beside the server.'],
+  noJsonSchema: ['FE406', 'Write that part as JSON has it, such as a date as text with a format.'],
 } as const satisfies Record<string, readonly [code: string, remedy: string]>;
 
 export type Warning = keyof typeof WARNINGS;

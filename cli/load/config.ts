@@ -9,11 +9,12 @@ import {
   type Route,
 } from '../model/config.js';
 import { formatPattern } from '../model/pattern.js';
-import type { YamlNode, YamlScalar } from '../model/yaml.js';
+import type { YamlNode } from '../model/yaml.js';
 import { sortedBy } from '../text.js';
 import { builtInNames } from './built-ins.js';
-import { readBoolean, readChoice, readFields, readText } from './fields.js';
-import { EMIT_KEYS, OPENAPI_KEYS, ROOT_KEYS } from './language.js';
+import { readBoolean, readChoice, readFields, readFixedText, readText } from './fields.js';
+import { EMIT_KEYS, ROOT_KEYS } from './language.js';
+import { readOpenApi } from './openapi.js';
 import { RouteTree } from './route-tree.js';
 
 /** Tells a level from all others by what it says, never by where it stands. A parent sorts before its children. */
@@ -45,17 +46,11 @@ function readRoot(node: YamlNode, tree: RouteTree, diagnostics: Diagnostics): Co
   const directory = dirname(node.at.source.path);
   const at = { ...node.at, end: node.at.start };
   const fields = readFields(node, ROOT_KEYS, 'the top level', diagnostics);
-  const fixedText = (value: YamlNode | undefined, what: string): YamlScalar | undefined => {
-    const scalar = readText(value, what, diagnostics);
-    if (!scalar?.text.includes('${')) return scalar;
-    const remedy = 'It is needed to generate, and variables are read when the server starts. Write it out.';
-    return diagnostics.report('badVariable', scalar.at, `${what} cannot hold an environment variable`, { remedy });
-  };
 
   const slashes = readChoice(fields.slashes, '"slashes"', ROOT_KEYS.slashes.shape.oneOf, diagnostics) ?? 'ignore';
   tree.keepTrailingSlash = slashes !== 'ignore';
   const root = tree.addScope({ at, scope: undefined, segments: [], listed: undefined }, fields);
-  const heading = readFields(fields.openapi, OPENAPI_KEYS, '"openapi"', diagnostics);
+  const output = readFixedText(fields.output, '"output"', diagnostics);
   const emit = readFields(fields.emit, EMIT_KEYS, '"emit"', diagnostics);
   const outputs = (Object.keys(EMIT_KEYS) as OptionalOutput[]).filter(
     (kind) => readBoolean(emit[kind], `emit.${kind}`, diagnostics) !== false,
@@ -63,7 +58,7 @@ function readRoot(node: YamlNode, tree: RouteTree, diagnostics: Diagnostics): Co
   return {
     at,
     directory,
-    output: resolve(directory, fixedText(fields.output, '"output"')?.text.replaceAll('\\', '/') ?? 'generated'),
+    output: resolve(directory, output?.text.replaceAll('\\', '/') ?? 'generated'),
     slashes,
     strict: readBoolean(fields.strict, '"strict"', diagnostics) ?? false,
     importExtension: readChoice(
@@ -74,11 +69,7 @@ function readRoot(node: YamlNode, tree: RouteTree, diagnostics: Diagnostics): Co
     ),
     server: fields.server,
     jwt: fields.jwt,
-    openapi: {
-      title: fixedText(heading.title, 'openapi.title')?.text,
-      version: fixedText(heading.version, 'openapi.version')?.text,
-      description: readText(heading.description, 'openapi.description', diagnostics)?.text,
-    },
+    openapi: readOpenApi(fields.openapi, diagnostics),
     urls: readUrls(fields.urls, diagnostics),
     outputs: new Set(outputs),
     root,

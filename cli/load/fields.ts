@@ -46,6 +46,18 @@ export function readText(node: YamlNode | undefined, what: string, diagnostics: 
   return diagnostics.report('wrongShape', node.at, `${what} must be text, not ${describeNode(node)}`);
 }
 
+/** Text that generation needs, and that so cannot come from the environment. */
+export function readFixedText(
+  node: YamlNode | undefined,
+  what: string,
+  diagnostics: Diagnostics,
+): YamlScalar | undefined {
+  const scalar = readText(node, what, diagnostics);
+  if (!scalar?.text.includes('${')) return scalar;
+  const remedy = 'It is needed to generate, and variables are read when the server starts. Write it out.';
+  return diagnostics.report('badVariable', scalar.at, `${what} cannot hold an environment variable`, { remedy });
+}
+
 export function readChoice<Choice extends string>(
   node: YamlNode | undefined,
   what: string,

@@ -13,6 +13,9 @@ export type Shape =
   | 'texts'
   | 'fields'
   | 'urls'
+  | 'servers'
+  | 'license'
+  | 'descriptions'
   | 'server'
   | 'jwt'
   | { readonly oneOf: readonly string[] }
@@ -46,10 +49,32 @@ const GROUP_KEYS = {
 
 export const SCOPE_KEYS = { ...GROUP_KEYS, ...LEVEL_KEYS } as const satisfies Keys;
 
+export const SERVER_URL_KEYS = {
+  url: { shape: 'text', description: 'Where the API is: a URL, or a path on the host that serves the document.' },
+  description: { shape: 'text', description: 'Which server this is, such as "Staging".' },
+} as const satisfies Keys;
+
+export const LICENSE_KEYS = {
+  name: { shape: 'text', description: 'The name of the license.' },
+  identifier: { shape: 'text', description: 'Its SPDX identifier, such as Apache-2.0. Not together with "url".' },
+  url: { shape: 'text', description: 'Where its text is.' },
+} as const satisfies Keys;
+
+export const CONTACT_KEYS = {
+  name: { shape: 'text', description: 'Who answers for the API.' },
+  url: { shape: 'text', description: 'Their page.' },
+  email: { shape: 'text', description: 'Their email address.' },
+} as const satisfies Keys;
+
 export const OPENAPI_KEYS = {
   title: { shape: 'text', description: 'The name of the API.' },
   version: { shape: 'text', description: 'The version of the API.' },
   description: { shape: 'text', description: 'What the API is for.' },
+  servers: { shape: 'servers', description: 'Where the API is served; "/" unless given.' },
+  license: { shape: 'license', description: 'The license of the API: its name, or a mapping.' },
+  contact: { shape: { keys: CONTACT_KEYS }, description: 'Whom to ask about the API.' },
+  tags: { shape: 'descriptions', description: 'A description for each tag, in the order in which to list them.' },
+  runSchemas: { shape: 'boolean', description: 'Whether to import the schemas, so that their constraints appear.' },
 } as const satisfies Keys;
 
 export const EMIT_KEYS = {
@@ -76,7 +101,7 @@ export const ROOT_KEYS = {
   },
   server: { shape: 'server', description: 'Where the server listens, and its limits.' },
   jwt: { shape: 'jwt', description: 'The key and rules for JSON Web Tokens.' },
-  openapi: { shape: { keys: OPENAPI_KEYS }, description: 'The heading of openapi.json.' },
+  openapi: { shape: { keys: OPENAPI_KEYS }, description: 'What openapi.json says beyond the routes.' },
   urls: { shape: 'urls', description: 'URL templates of other sites, by name, for urlFor.' },
   emit: { shape: { keys: EMIT_KEYS }, description: 'Turns kinds of output off.' },
 } as const satisfies Keys;

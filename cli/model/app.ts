@@ -59,6 +59,10 @@ export interface SchemaSource {
   readonly path: readonly string[];
 }
 
+export function schemaKey({ source, path }: SchemaSource): string {
+  return JSON.stringify([source.module, source.name, ...path]);
+}
+
 /** One thing that a function may answer with. */
 export interface Reply {
   /** None if it is for whichever success the function sets. */
@@ -99,11 +103,37 @@ export function repliesOf({ replies, returns = [] }: Signature): Reply[] {
   return [...replies, ...returns];
 }
 
+/** One way in which a function's code is seen to end. */
+export interface Sighting {
+  /** None if it sets none, and `other` if it computes one. */
+  readonly status: number | 'other' | undefined;
+  readonly body:
+    | Reply['media']
+    | 'text'
+    | 'file'
+    | 'redirect'
+    /** It returns a value, or the outcome of some other function. */
+    | 'result'
+    /** It gives the response to a function that may answer. */
+    | 'handed'
+    | 'thrown'
+    | 'next'
+    | 'nextRoute';
+  /** Set if it gives one. */
+  readonly mediaType: string | undefined;
+}
+
 /** What a function's doc comment and body tell of it, for the description of the API. */
 export interface Documentation {
   readonly description: string | undefined;
   readonly deprecated: boolean;
+  /** All that its code and its comment name. */
   readonly statuses: readonly number[];
+  /** Those of `@status`. */
+  readonly stated: readonly number[];
+  /** Those of the `HttpError`s that it makes. */
+  readonly thrown: readonly number[];
+  readonly sightings: readonly Sighting[];
 }
 
 export type Role = 'use' | 'handler' | 'socket' | 'onError' | 'setup' | 'predicate';
@@ -133,6 +163,8 @@ export interface AppModel {
   readonly importExtension: 'js' | 'ts' | 'none';
   /** The tsconfig forbids `record.name`. */
   readonly bracketsOnRecords: boolean;
+  /** With `runSchemas`, what the schemas gave, by `schemaKey`. */
+  readonly jsonSchemas?: ReadonlyMap<string, Record<string, unknown>>;
 }
 
 /** Every function that a request to the route runs, in order, with the level where it is listed. */

@@ -62,6 +62,17 @@ export interface ExternalUrl {
   readonly template: YamlScalar;
 }
 
+type Texts<Key extends string> = { readonly [Name in Key]?: string | undefined };
+
+/** What stands under `openapi:`. */
+export interface OpenApiSettings extends Texts<'title' | 'version' | 'description'> {
+  readonly servers: readonly Texts<'url' | 'description'>[];
+  readonly license: Texts<'name' | 'identifier' | 'url'> | undefined;
+  readonly contact: Texts<'name' | 'url' | 'email'> | undefined;
+  readonly tags: readonly { readonly name: string; readonly description: string | undefined }[];
+  readonly runSchemas: boolean;
+}
+
 export type Slashes = 'ignore' | 'strict' | 'redirect';
 export type OptionalOutput = 'openapi' | 'client' | 'urls';
 
@@ -78,7 +89,7 @@ export interface Config {
   readonly importExtension: 'js' | 'ts' | 'none' | undefined;
   readonly server: YamlNode | undefined;
   readonly jwt: YamlNode | undefined;
-  readonly openapi: { readonly title?: string; readonly version?: string; readonly description?: string };
+  readonly openapi: OpenApiSettings;
   readonly urls: readonly ExternalUrl[];
   readonly outputs: ReadonlySet<OptionalOutput>;
   readonly root: Scope;

@@ -112,6 +112,8 @@ export interface Definition {
   /** Its own name, if it has one. Not yet unique. */
   name: string | undefined;
   naming?: Naming;
+  /** It is the input of one schema, and is named after that. */
+  isOfSchema?: boolean;
   /** The file that declares it. */
   module: string | undefined;
   /** Where it is written, if it has no name. */

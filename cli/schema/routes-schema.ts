@@ -2,10 +2,12 @@ import type { Schema } from '../emit/api/json-schema.js';
 import {
   EXTENSION_PREFIX,
   type Keys,
+  LICENSE_KEYS,
   METHODS,
   ROOT_KEYS,
   ROUTE_KEYS,
   SCOPE_KEYS,
+  SERVER_URL_KEYS,
   type Shape,
   WHEN_KEYS,
 } from '../load/language.js';
@@ -115,6 +117,9 @@ export function routesSchema({ server, jwt, builtIns }: OptionTypes): Schema {
     conditions: defined('when'),
     fields: oneOrMore(anyOf(TEXT, namedValues)),
     urls: { type: 'object', additionalProperties: TEXT },
+    servers: oneOrMore(anyOf(TEXT, { ...mapping(SERVER_URL_KEYS, ['url']), required: ['url'] }), 0),
+    license: anyOf(TEXT, { ...mapping(LICENSE_KEYS, ['name']), required: ['name'] }),
+    descriptions: { type: 'object', additionalProperties: TEXT },
     server: writer.schemaOf(server),
     jwt: writer.schemaOf(jwt),
   };

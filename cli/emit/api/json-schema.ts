@@ -1,7 +1,7 @@
 import { BIG_INTEGER } from '../../../runtime/typed/text.js';
 import { compileExpression } from '../../model/pattern.js';
-import type { Definition, ObjectModel, Property, TypeModel } from '../../model/types.js';
-import { groupedMembers, literalsOf } from '../../types/unions.js';
+import type { Definition, ObjectModel, Property, Rules, TypeModel } from '../../model/types.js';
+import { discriminate, groupedMembers, literalsOf, withoutNull } from '../../types/unions.js';
 import type { Direction } from '../names/catalog.js';
 
 export type Schema = Record<string, unknown>;
@@ -16,6 +16,18 @@ export function combineSchemas(keyword: 'anyOf' | 'allOf', schemas: readonly Sch
 
 export function isRequired(property: Property, direction: Direction): boolean {
   return !property.optional && !(direction === 'in' && 'defaultValue' in property);
+}
+
+/** Text has no bounds in JSON Schema, so of those it shows only the sign. */
+function bigIntegerSchema({ minimum = -Infinity, maximum = Infinity }: Rules, direction: Direction): Schema {
+  if (direction === 'out') return { type: 'string', pattern: BIG_INTEGER.source };
+  const unsigned = BIG_INTEGER.source.replace('-?', minimum > 0 ? '(?!0+$)' : '');
+  return {
+    type: ['string', 'integer'],
+    pattern: minimum >= 0 ? unsigned : BIG_INTEGER.source,
+    minimum: Math.max(minimum, Number.MIN_SAFE_INTEGER),
+    maximum: Math.min(maximum, Number.MAX_SAFE_INTEGER),
+  };
 }
 
 /** JSON Schema 2020-12 for types. It accepts what the generated validators do. Absent keywords are `undefined`. */
@@ -51,7 +63,7 @@ export class SchemaWriter {
           maximum: type.rules.maximum,
         };
       case 'bigint':
-        return { type: 'string', pattern: BIG_INTEGER.source };
+        return bigIntegerSchema(type.rules, direction);
       case 'date':
         return { type: 'string', format: 'date-time' };
       case 'file':
@@ -62,7 +74,8 @@ export class SchemaWriter {
         return {
           type: 'array',
           prefixItems: type.items.length > 0 ? type.items.map(inner) : undefined,
-          items: type.rest && inner(type.rest),
+          // Linters want `items` on every array, even where `maxItems` leaves no room for any.
+          items: type.rest ? inner(type.rest) : {},
           minItems: type.required,
           maxItems: type.rest ? undefined : type.items.length,
         };
@@ -85,12 +98,14 @@ export class SchemaWriter {
   }
 
   propertySchema(property: Property, direction: Direction): Schema {
-    const { type, description, deprecated, defaultValue } = property;
+    const { type, description, deprecated, defaultValue, examples, isReadOnly } = property;
     return {
       ...this.schemaOf(type, direction),
       description,
       default: defaultValue,
+      examples,
       deprecated: deprecated || undefined,
+      readOnly: isReadOnly || undefined,
     };
   }
 
@@ -103,6 +118,9 @@ export class SchemaWriter {
         ...(literals.length === 1 ? { const: literals[0] } : { enum: literals }),
       };
     }
+    const present = withoutNull(type);
+    const tagged = this.#discriminated(present ?? type, direction);
+    if (tagged !== undefined) return present === undefined ? tagged : { anyOf: [tagged, { type: 'null' }] };
     // A named union among the members keeps its name.
     const hasNamed =
       type.kind === 'union' &&
@@ -114,6 +132,21 @@ export class SchemaWriter {
     return schemas.length === 2 && isPlain && second?.type === 'null'
       ? { ...first, type: [first.type, 'null'] }
       : combineSchemas('anyOf', schemas);
+  }
+
+  /** OpenAPI's discriminator maps text to components, so it cannot describe other tags or nameless members. */
+  #discriminated(type: TypeModel, direction: Direction): Schema | undefined {
+    const { tag, cases = [] } = (type.kind === 'union' && discriminate(type)) || {};
+    if (cases.length < 2 || cases.some(({ values }) => values.some((value) => typeof value !== 'string'))) {
+      return undefined;
+    }
+    const references = cases.map((one) => one.type.kind === 'ref' && this.#refer(one.type.definition, direction));
+    if (!references.every(Boolean)) return undefined;
+    const mapping = cases.flatMap(({ values }, index) => values.map((value) => [value, references[index]]));
+    return {
+      oneOf: references.map(($ref) => ({ $ref })),
+      discriminator: { propertyName: tag, mapping: Object.fromEntries(mapping) },
+    };
   }
 
   /** Undeclared keys are dropped, not refused, so none are forbidden here. */

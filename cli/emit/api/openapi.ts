@@ -1,40 +1,26 @@
-import { STATUS_CODES } from 'node:http';
 import type { AppModel } from '../../model/app.js';
 import { conditionsOf } from '../../model/config.js';
-import { constraintExpression, type Segment } from '../../model/pattern.js';
-import type { Property } from '../../model/types.js';
+import type { Segment } from '../../model/pattern.js';
 import { groupBy, sortedBy } from '../../text.js';
-import { alternativesOf, propertiesOf, resolved } from '../../types/parts.js';
 import type { Published } from '../names/published.js';
-import { combineSchemas, isRequired, type Schema, SchemaWriter } from './json-schema.js';
+import { bodiesOf } from './bodies.js';
+import type { Schema } from './json-schema.js';
+import { Components } from './openapi-components.js';
+import { parametersOf, requestBodyOf } from './openapi-requests.js';
+import { responsesOf } from './openapi-responses.js';
 import { jwtOption, type Operation } from './operations.js';
 
 // OpenAPI 3.1 has no place for the others.
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'TRACE'];
-const FORM = 'application/x-www-form-urlencoded';
-// Newer versions of Node have renamed these two, and the output must not depend on which one runs.
-const STATUS_NAMES: typeof STATUS_CODES = { ...STATUS_CODES, 413: 'Content Too Large', 422: 'Unprocessable Content' };
 
-const TEXT = { type: 'string' };
-const PROBLEM: Schema = {
-  description: 'An error, as RFC 9457 describes it.',
-  type: 'object',
-  properties: {
-    type: TEXT,
-    title: TEXT,
-    status: { type: 'integer' },
-    detail: TEXT,
-    errors: {
-      type: 'array',
-      items: {
-        type: 'object',
-        properties: { in: TEXT, path: TEXT, message: TEXT },
-        required: ['in', 'path', 'message'],
-      },
-    },
-  },
-  required: ['title', 'status'],
-};
+/** The operations that the document has. Built-in handlers and mounted libraries are there only if asked for. */
+export function describedOf(model: AppModel, operations: readonly Operation[]): Operation[] {
+  return operations.filter(({ method, hidden, route }) => {
+    const from = model.steps.get(route.handler)?.source.from;
+    const takesAll = route.methods.includes('ANY') || route.segments.at(-1)?.kind === 'wildcard';
+    return METHODS.includes(method) && !(hidden ?? (from === 'built-in' || (from === 'package' && takesAll)));
+  });
+}
 
 function templateOf(segments: readonly Segment[], names: readonly string[]): string {
   const remaining = [...names];
@@ -50,186 +36,36 @@ function templateOf(segments: readonly Segment[], names: readonly string[]): str
   return `/${parts.join('/')}`;
 }
 
-/** An empty list is sent as nothing, so a list in a query is required only if it must have items. */
-function mustBeSent(property: Property): boolean {
-  const type = resolved(property.type);
-  return isRequired(property, 'in') && !(type.kind === 'array' && !type.rules.minItems);
-}
-
 /** Routes that OpenAPI cannot tell apart, as they differ only in `when` or a constraint, become one operation. */
 class OpenApiWriter {
-  readonly components = new Map<string, Schema>();
+  readonly components: Components;
   readonly securitySchemes: Record<string, Schema> = {};
   readonly #model: AppModel;
-  readonly #schemas: SchemaWriter;
 
   constructor(model: AppModel, published: Published) {
     this.#model = model;
-    this.#schemas = new SchemaWriter((definition, direction) => {
-      const name = published.nameOf(definition, direction)?.replaceAll('$', '-');
-      if (name === undefined) return undefined;
-      if (!this.components.has(name)) {
-        this.components.set(name, {});
-        this.components.set(name, {
-          description: definition.description,
-          ...this.#schemas.schemaOf(definition.type, direction),
-        });
-      }
-      return `#/components/schemas/${name}`;
-    });
+    this.components = new Components(model, published);
   }
 
-  operation(variants: readonly Operation[], names: readonly string[]): Schema {
-    const [{ id, documentation }] = variants as [Operation];
+  operation(variants: readonly Operation[], names: string[]): Schema {
+    const [{ id, documentation, method }] = variants as [Operation];
     const [summary, ...paragraphs] = documentation.description?.split(/\n{2,}/) ?? [];
     if (variants.length > 1 && variants.some(({ route }) => conditionsOf(route).length > 0)) {
       paragraphs.push('Which of several handlers answers depends on the request.');
     }
-    const parameters = [
-      ...names.map((name, index) => this.#pathParameter(variants, name, index)),
-      ...this.#queryParameters(variants),
-    ];
+    const parameters = parametersOf(variants, names, this.components);
+    const tags = [...new Set(variants.flatMap((variant) => variant.tags))];
+    const bodies = variants.flatMap((variant) => bodiesOf(this.#model, variant));
     return {
       operationId: id,
+      tags: tags.length > 0 ? tags : undefined,
       summary: summary?.replaceAll('\n', ' '),
       description: paragraphs.join('\n\n') || undefined,
       deprecated: documentation.deprecated || undefined,
       parameters: parameters.length > 0 ? parameters : undefined,
-      requestBody: this.#requestBody(variants),
-      responses: this.#responses(variants),
+      requestBody: requestBodyOf(variants, this.components),
+      responses: responsesOf(bodies, method, this.components),
       security: this.#security(variants),
-    };
-  }
-
-  #declared(properties: readonly Property[]): Schema {
-    return combineSchemas(
-      'allOf',
-      properties.map((property) => ({
-        ...this.#schemas.schemaOf(property.type, 'in'),
-        default: property.defaultValue,
-      })),
-    );
-  }
-
-  #pathParameter(variants: readonly Operation[], name: string, index: number): Schema {
-    const parameters = variants.flatMap((variant) => variant.parameters[index] ?? []);
-    const schemas = parameters.map(({ declared, constraint }) => {
-      const schema = declared.length > 0 ? this.#declared(declared) : TEXT;
-      return constraint !== undefined && schema.type === 'string'
-        ? { ...schema, pattern: constraintExpression(constraint).source }
-        : schema;
-    });
-    const description = parameters
-      .flatMap(({ declared }) => declared)
-      .find((property) => property.description)?.description;
-    return { name, in: 'path', required: true, description, schema: combineSchemas('anyOf', schemas) };
-  }
-
-  #queryParameters(variants: readonly Operation[]): Schema[] {
-    const declared = variants.map(({ queries }) =>
-      queries.flatMap(({ type, optional }) =>
-        propertiesOf(type).map((property) => (optional ? { ...property, optional } : property)),
-      ),
-    );
-    const named = [...groupBy(declared.flat(), ({ name }) => name)].map(([name, all]) => {
-      const perVariant = declared.map((properties) => properties.filter((property) => property.name === name));
-      return {
-        name,
-        in: 'query',
-        required: perVariant.every((properties) => properties.some(mustBeSent)),
-        description: all.find(({ description }) => description)?.description,
-        deprecated: all.every(({ deprecated }) => deprecated) || undefined,
-        schema: combineSchemas(
-          'anyOf',
-          perVariant.filter(({ length }) => length > 0).map((properties) => this.#declared(properties)),
-        ),
-      };
-    });
-    const extras = variants
-      .flatMap(({ queries }) => queries.map(({ type }) => resolved(type)))
-      .flatMap((type) =>
-        type.kind === 'object' ? type.indexes.map(({ value }) => this.#schemas.schemaOf(value, 'in')) : [],
-      );
-    const others = {
-      name: '*',
-      in: 'query',
-      explode: true,
-      schema: { type: 'object', additionalProperties: combineSchemas('anyOf', extras) },
-    };
-    return extras.length > 0 ? [...named, others] : named;
-  }
-
-  #requestBody(variants: readonly Operation[]): Schema | undefined {
-    const offers = variants.flatMap(({ method, bodies, hasFiles, mediaTypes }) => {
-      if (method === 'GET' || method === 'HEAD') return [];
-      const schema = combineSchemas(
-        'allOf',
-        bodies.map(({ type }) => this.#schemas.schemaOf(type, 'in')),
-      );
-      const fitsForm = bodies.every(({ type }) =>
-        alternativesOf(type).some((choice) => resolved(choice).kind === 'object'),
-      );
-      const readable = hasFiles ? ['multipart/form-data'] : ['application/json', ...(fitsForm ? [FORM] : [])];
-      return (mediaTypes.length > 0 || bodies.length === 0 ? mediaTypes : readable).map((mediaType) => ({
-        mediaType,
-        schema,
-      }));
-    });
-    if (offers.length === 0) return undefined;
-    const content = [...groupBy(offers, ({ mediaType }) => mediaType)].map(([mediaType, group]) => [
-      mediaType,
-      {
-        schema: combineSchemas(
-          'anyOf',
-          group.map(({ schema }) => schema),
-        ),
-      },
-    ]);
-    const required = variants.every(
-      ({ bodies, mediaTypes }) => mediaTypes.length > 0 || bodies.some(({ optional }) => !optional),
-    );
-    return { required, content: Object.fromEntries(content) };
-  }
-
-  #responses(variants: readonly Operation[]): Schema {
-    const answers = variants.flatMap((variant) => {
-      const { statuses } = variant.documentation;
-      const hasSuccess = statuses.some((status) => status < (variant.sends ? 300 : 400));
-      const validates =
-        variant.queries.length + variant.bodies.length > 0 ||
-        variant.parameters.some(({ declared }) => declared.length > 0);
-      const implied = [
-        ...(hasSuccess ? [] : [200]),
-        // An `onError` with a format of its own may well have another status for this.
-        ...(validates && variant.sendsOnError === undefined ? [400] : []),
-        ...(variant.token === 'none' ? [] : [401]),
-      ];
-      return [...statuses, ...implied].map((status) => ({ status, variant }));
-    });
-    const failure = this.#failureContent(variants);
-    const responses = [...groupBy(answers, ({ status }) => status)].map(([status, group]) => {
-      const schemas = group.flatMap(({ variant: { sends, method } }) =>
-        sends && method !== 'HEAD' && status < 300 && status !== 204 ? [this.#schemas.schemaOf(sends, 'out')] : [],
-      );
-      const success =
-        schemas.length > 0 ? { 'application/json': { schema: combineSchemas('anyOf', schemas) } } : undefined;
-      return [
-        status,
-        { description: STATUS_NAMES[status] ?? `Status ${status}`, content: status >= 400 ? failure : success },
-      ];
-    });
-    return { ...Object.fromEntries(responses), default: { description: 'Any other error', content: failure } };
-  }
-
-  #failureContent(variants: readonly Operation[]): Schema {
-    const own = variants.flatMap(({ sendsOnError }) =>
-      sendsOnError ? [this.#schemas.schemaOf(sendsOnError, 'out')] : [],
-    );
-    const hasProblems = own.length < variants.length;
-    if (hasProblems) this.components.set('Problem', PROBLEM);
-    return {
-      'application/json': own.length > 0 ? { schema: combineSchemas('anyOf', own) } : undefined,
-      'application/problem+json': hasProblems ? { schema: { $ref: '#/components/schemas/Problem' } } : undefined,
     };
   }
 
@@ -247,10 +83,18 @@ class OpenApiWriter {
   }
 }
 
+/** The tags in use: those that routes.yaml describes, in its order, and then the rest. */
+function tagsOf({ config }: AppModel, operations: readonly Operation[]): Schema[] {
+  const used = new Set(operations.flatMap(({ tags }) => tags));
+  const described = config.openapi.tags.filter(({ name }) => used.has(name));
+  const others = [...used].filter((name) => !described.some((tag) => tag.name === name));
+  return [...described, ...sortedBy(others, (name) => name).map((name) => ({ name }))];
+}
+
 /** The text of openapi.json. */
 export function emitOpenApi(model: AppModel, published: Published, operations: readonly Operation[]): string {
   const writer = new OpenApiWriter(model, published);
-  const described = operations.filter(({ method }) => METHODS.includes(method));
+  const described = describedOf(model, operations);
   // Two templates that differ only in their names may not both be in a document.
   const paths = [...groupBy(described, ({ route }) => templateOf(route.segments, [])).values()].map((group) => {
     const [{ route, parameters }] = group as [Operation];
@@ -264,14 +108,18 @@ export function emitOpenApi(model: AppModel, published: Published, operations: r
     });
     return [templateOf(route.segments, names), Object.fromEntries(item)];
   });
-  const { title = 'API', version = '0.0.0', description } = model.config.openapi;
+  const { title = 'API', version = '0.0.0', description, contact, license, servers } = model.config.openapi;
+  const tags = tagsOf(model, described);
   const document = {
     'x-generated-by': 'Feather',
     openapi: '3.1.0',
-    info: { title, version, description },
+    info: { title, version, description, contact, license },
+    // This is what OpenAPI assumes, but linters want it said.
+    servers: servers.length > 0 ? servers : [{ url: '/' }],
+    tags: tags.length > 0 ? tags : undefined,
     paths: Object.fromEntries(paths),
     components: {
-      schemas: Object.fromEntries(sortedBy(writer.components, ([name]) => name)),
+      schemas: writer.components.schemas,
       securitySchemes: 'jwt' in writer.securitySchemes ? writer.securitySchemes : undefined,
     },
   };

@@ -4,7 +4,6 @@ import {
   type Documentation,
   type Input,
   type InputKind,
-  type Reply,
   repliesOf,
   type Step,
   tokenOf,
@@ -16,6 +15,7 @@ import type { Property, TypeModel } from '../../model/types.js';
 import { contains, propertiesOf } from '../../types/parts.js';
 import { Identifiers, pascalCase } from '../names/identifiers.js';
 import { operationName } from '../names/level-names.js';
+import { type Answer, answersOf } from './step-answers.js';
 
 const METHODS_OF_ANY = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
@@ -27,7 +27,7 @@ export interface PathParameter {
   readonly declared: readonly Property[];
 }
 
-export type Answer = Reply & { readonly status: number };
+export type { Answer };
 
 /** One method of one route, with all that its chain declares: what a caller has to know. */
 export interface Operation {
@@ -35,6 +35,7 @@ export interface Operation {
   readonly method: string;
   readonly route: Route;
   readonly parameters: readonly PathParameter[];
+  readonly params: readonly Input[];
   readonly queries: readonly Input[];
   readonly headers: readonly Input[];
   readonly cookies: readonly Input[];
@@ -45,8 +46,6 @@ export interface Operation {
   /** What the types of its chain say that it answers with, by status. */
   readonly answers: readonly Answer[];
   readonly sends: TypeModel | undefined;
-  /** What the nearest `onError` declares that it sends instead of a problem. */
-  readonly sendsOnError: TypeModel | undefined;
   readonly token: 'required' | 'optional' | 'none';
   readonly documentation: Documentation;
   readonly tags: readonly string[];
@@ -56,15 +55,6 @@ export interface Operation {
 
 function plainTypeOf(step: Step | undefined): TypeModel | undefined {
   return step && repliesOf(step.call).find(({ status, media }) => status === undefined && media === 'json')?.type;
-}
-
-/** A handler's reply with no status is for each success that it is seen to set. */
-function answersOf(step: Step, isHandler: boolean): Answer[] {
-  const successes = step.documentation.statuses.filter((status) => status < 300 && status !== 204 && status !== 205);
-  return repliesOf(step.call).flatMap((reply) => {
-    if (reply.status !== undefined) return [{ ...reply, status: reply.status }];
-    return isHandler ? (successes.length > 0 ? successes : [200]).map((status) => ({ ...reply, status })) : [];
-  });
 }
 
 function inputsOf(model: AppModel, route: Route, kind: InputKind): Input[] {
@@ -106,6 +96,7 @@ export function operationsOf(model: AppModel): Operation[] {
     const shared = {
       route,
       parameters: pathParametersOf(model, route),
+      params: inputsOf(model, route, 'params'),
       queries: inputsOf(model, route, 'query'),
       headers: inputsOf(model, route, 'headers'),
       cookies: inputsOf(model, route, 'cookies'),
@@ -116,7 +107,6 @@ export function operationsOf(model: AppModel): Operation[] {
       tags: [...new Set(lineageOf(route).flatMap(({ tags }) => tags))],
       hidden: lineageOf(route).findLast(({ hidden }) => hidden !== undefined)?.hidden,
       sends: plainTypeOf(handler),
-      sendsOnError: plainTypeOf(onError),
       token: tokenOf(model, route),
       documentation: { ...handler.documentation, statuses: [...statuses].sort() },
     };

@@ -16,7 +16,9 @@ const RESERVED =
   `AbortSignal ApiError Blob Call CallOptions Client ClientOptions Date Error File FormData Headers NonNullable
   Problem Record Request RequestInit Response ReturnType TypeError URLSearchParams`.split(/\s+/);
 
-function hasDefault(type: TypeModel): boolean {
+/** On the way in, a default may be left out, and a bigint may be a number. */
+export function differsOnInput(type: TypeModel): boolean {
+  if (type.kind === 'bigint') return true;
   return type.kind === 'object' && type.properties.some((property) => 'defaultValue' in property);
 }
 
@@ -113,7 +115,7 @@ export class Catalog {
     for (const [definition] of all) {
       const goesBothWays = this.#reached.in.has(definition.type) && this.#reached.out.has(definition.type);
       const own = names.get(definition) as string[];
-      if (goesBothWays && contains(definition.type, hasDefault)) own.push(identifiers.claim(`${own[0]}Input`));
+      if (goesBothWays && contains(definition.type, differsOnInput)) own.push(identifiers.claim(`${own[0]}Input`));
     }
     return names;
   }

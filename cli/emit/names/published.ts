@@ -1,6 +1,6 @@
 import type { Definition, TypeModel } from '../../model/types.js';
 import { contains, partsOf } from '../../types/parts.js';
-import type { Catalog, Direction } from './catalog.js';
+import { type Catalog, type Direction, differsOnInput } from './catalog.js';
 import { digestOf } from './identifiers.js';
 import type { TypeTitles } from './type-titles.js';
 
@@ -21,12 +21,9 @@ export class Published {
   nameOf(definition: Definition, direction: Direction): string | undefined {
     if (this.#catalog.isNamed(definition)) return this.#catalog.publish(definition, direction);
     if (!this.#repeatsItself(definition)) return undefined;
-    const hasDefaults = contains(
-      definition.type,
-      (part) => part.kind === 'object' && part.properties.some((property) => 'defaultValue' in property),
-    );
+    const differs = contains(definition.type, differsOnInput);
     const key = this.#titles.keyOf({ kind: 'ref', definition });
-    return `Part${digestOf(key, 8)}${direction === 'in' && hasDefaults ? 'Input' : ''}`;
+    return `Part${digestOf(key, 8)}${direction === 'in' && differs ? 'Input' : ''}`;
   }
 
   formerName(name: string): string | undefined {
