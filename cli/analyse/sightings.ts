@@ -22,6 +22,11 @@ function isClosure(node: ts.Node | undefined): node is Closure {
   return node !== undefined && (ts.isArrowFunction(node) || ts.isFunctionExpression(node));
 }
 
+/** A function that was lent the response may have set a body, but that is only likely where nothing else is sent. */
+function withoutGuess({ body, ...draft }: Draft): Draft {
+  return body === undefined || body === 'any' ? draft : { ...draft, body };
+}
+
 /** Follows each path through one function, to see which status goes out with which body. */
 class Follower {
   readonly found: Sighting[] = [];
@@ -55,8 +60,7 @@ class Follower {
       return [node.whenTrue, node.whenFalse].flatMap((branch) => this.#return(branch, tested));
     }
     const called = node && ts.isCallExpression(node) ? node.expression.getText() : undefined;
-    if (called === 'nextRoute') return this.#send(drafts, 'nextRoute');
-    if (called === 'next') return this.#send(drafts, 'next');
+    if (called === 'next' || called === 'nextRoute') return this.#send(drafts.map(withoutGuess), called);
     const before = this.found.length;
     const left = node ? this.#walk(node, drafts) : drafts;
     // In `return load().then((user) => res.finishJson(user))`, it is the callback that answers.
@@ -64,10 +68,7 @@ class Follower {
     this.#returned.at(-1)?.push(...left);
     if (this.#returned.length > 0) return [];
     if (node === undefined || rootOf(node) === this.#response) return this.#send(left, 'empty');
-    return this.#send(
-      left.map((draft) => (draft.body === 'any' ? { ...draft, body: 'result' } : draft)),
-      'result',
-    );
+    return this.#send(left.map(withoutGuess), 'result');
   }
 
   #enter({ body }: Closure, drafts: Draft[]): Draft[] {
@@ -80,8 +81,7 @@ class Follower {
   #walk(node: ts.Node | undefined, drafts: Draft[]): Draft[] {
     if (node === undefined || drafts.length === 0 || ts.isTypeNode(node)) return drafts;
     if (ts.isReturnStatement(node)) return this.#return(node.expression, drafts);
-    if (ts.isThrowStatement(node))
-      return this.#send(this.#walk(node.expression, drafts).slice(0, 1).fill({}), 'thrown');
+    if (ts.isThrowStatement(node)) return this.#send([{}], 'thrown');
     if (ts.isIfStatement(node)) return this.#either(node.expression, node.thenStatement, node.elseStatement, drafts);
     if (ts.isConditionalExpression(node)) return this.#either(node.condition, node.whenTrue, node.whenFalse, drafts);
     if (ts.isBinaryExpression(node)) return this.#binary(node, drafts);
@@ -149,7 +149,10 @@ class Follower {
     const closure = isMethod ? undefined : this.#closures.get(name);
     if (closure !== undefined) return this.#enter(closure, drafts);
     const isHandedOn = node.arguments.some(
-      (given) => rootOf(given) === this.#response && !ts.isPropertyAccessExpression(given),
+      (given) =>
+        rootOf(given) === this.#response &&
+        !ts.isPropertyAccessExpression(given) &&
+        !given.getText().includes('.headers'),
     );
     if (!isHandedOn) return drafts;
     if (name === 'sendEvents') {

@@ -2,11 +2,11 @@ import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { type BuildContext, type BuildFailure, context, type OutputFile } from 'esbuild';
 import { reportBundleFailure } from '../bundle/failure.js';
+import { locationsPlugin, undoShift } from '../bundle/locations-plugin.js';
 import { bundleOptions } from '../bundle/options.js';
+import { packagesPlugin } from '../bundle/packages-plugin.js';
 import { Diagnostics, startOf } from '../diagnostics/diagnostics.js';
 import type { Config } from '../model/config.js';
-import { locationsPlugin, undoShift } from './locations-plugin.js';
-import { packagesPlugin } from './packages-plugin.js';
 
 /** The usual one names `--external`, which only `feather build` has. */
 const REMEDY = 'Mend the code, or create or install what it imports.';

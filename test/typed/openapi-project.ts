@@ -13,7 +13,7 @@ openapi:
   tags:
     pets: The animals.
     media: Bodies that are not JSON.
-    unused: No route has this.
+    staff: Only a hidden route has this.
 routes:
   /pets:
     tags: pets
@@ -58,7 +58,7 @@ routes:
   /internal:
     hidden: true
     routes:
-      GET /secret: ./src/media#secret
+      GET /secret: { handler: ./src/media#secret, tags: staff }
       GET /open: { handler: ./src/media#page, hidden: false, tags: media }
   GET /health: health
   GET /ready: { handler: health, hidden: false, tags: probes }
@@ -99,11 +99,15 @@ interface Search {
 }
 const TOM = { id: 1, name: 'Tom', chip: 12n, at: [1, 2], animal: { kind: 'cat', lives: 9 } } satisfies Pet;
 
+function stamp(res: Response): void {
+  res.addHeader('x-zoo', 1);
+}
 export function tenant(
   req: Request<{ headers: { /** Whose zoo. */ 'X-Tenant': 'a' | 'b' | 'closed' } }>,
   res: Response,
 ): Outcome {
   if (req.headers['X-Tenant'] === 'closed') return res.setStatus(403).finishText('closed');
+  stamp(res);
   return next();
 }
 /** Finds pets. */

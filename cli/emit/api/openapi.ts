@@ -83,10 +83,11 @@ class OpenApiWriter {
   }
 }
 
-/** The tags in use: those that routes.yaml describes, in its order, and then the rest. */
+/** Those that routes.yaml describes, in its order, and then the rest. A tag that only hidden routes have is hidden. */
 function tagsOf({ config }: AppModel, operations: readonly Operation[]): Schema[] {
   const used = new Set(operations.flatMap(({ tags }) => tags));
-  const described = config.openapi.tags.filter(({ name }) => used.has(name));
+  const given = new Set([...config.scopes, ...config.routes].flatMap(({ tags }) => tags));
+  const described = config.openapi.tags.filter(({ name }) => used.has(name) || !given.has(name));
   const others = [...used].filter((name) => !described.some((tag) => tag.name === name));
   return [...described, ...sortedBy(others, (name) => name).map((name) => ({ name }))];
 }
