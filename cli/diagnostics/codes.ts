@@ -40,6 +40,7 @@ export const FAULTS = {
   foreignFile: ['FE401', 'Move that file away, or choose another folder with "output".'],
   unwritable: ['FE402', 'Check that the output folder can be written to.'],
   bundleFailed: ['FE403', 'Mend the import, or leave the package out with --external.'],
+  schemaFailed: ['FE405', 'Keep schemas in a module that does nothing else when imported, or remove runSchemas.'],
 } as const satisfies Record<string, readonly [code: string, remedy: string]>;
 
 export type Fault = keyof typeof FAULTS;
@@ -68,6 +69,7 @@ export const WARNINGS = {
   bypassedFilter: ['FE318', 'Send the value with res.finishJson(), which filters it, or pick the fields first.'],
   droppedFields: ['FE319', 'Add the fields to the response type, or stop sending them.'],
   needsFiles: ['FE404', 'Leave the package out of the bundle with --external, and install it beside the server.'],
+  noJsonSchema: ['FE406', 'Write that part as JSON has it, such as a date as text with a format.'],
 } as const satisfies Record<string, readonly [code: string, remedy: string]>;
 
 export type Warning = keyof typeof WARNINGS;

@@ -38,9 +38,8 @@ function alone(folder, work) {
   }
 }
 
-/** Makes a folder's packages importable from a project. They are installed first if one is missing or old. */
-export function linkTestPackages(directory, folderName) {
-  const folder = supportFolder(folderName);
+/** Installs a folder's packages if one is missing or old, and gives their names. */
+export function installIn(folder) {
   const wanted = Object.entries(manifestIn(folder).dependencies);
   const folderOf = (name) => join(folder, 'node_modules', name);
   const isInstalled = ([name, version]) => existsSync(folderOf(name)) && manifestIn(folderOf(name)).version === version.split('@').at(-1);
@@ -49,9 +48,15 @@ export function linkTestPackages(directory, folderName) {
     const { status, stderr } = installLocked(folder);
     if (status !== 0) throw new Error(`The packages of ${folder} cannot be installed:\n${stderr}`);
   });
-  for (const [name] of wanted) {
+  return wanted.map(([name]) => name);
+}
+
+/** Makes a folder's packages importable from a project. */
+export function linkTestPackages(directory, folderName) {
+  const folder = supportFolder(folderName);
+  for (const name of installIn(folder)) {
     const link = join(directory, 'node_modules', name);
     mkdirSync(dirname(link), { recursive: true });
-    symlinkSync(folderOf(name), link, 'junction');
+    symlinkSync(join(folder, 'node_modules', name), link, 'junction');
   }
 }
