@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { installIn } from './test-packages.js';
 import { run } from './process.js';
 import { ROOT } from './project.js';
+import { installIn } from './test-packages.js';
 
 const FOLDER = join(ROOT, 'test', 'support', 'openapi-linters');
 // Redocly would otherwise report its use, and look for a newer version.

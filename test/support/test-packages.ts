@@ -20,7 +20,8 @@ export function installLocked(folder) {
 function alone(folder, work) {
   const lock = join(tmpdir(), `feather-install-${createHash('sha1').update(folder).digest('hex')}`);
   // A lock that outlasts the longest install was left by a process that was killed.
-  const isStale = () => Date.now() - (statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? Date.now()) > INSTALL_TIMEOUT;
+  const isStale = () =>
+    Date.now() - (statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? Date.now()) > INSTALL_TIMEOUT;
   const take = () => {
     try {
       mkdirSync(lock);
@@ -42,7 +43,8 @@ function alone(folder, work) {
 export function installIn(folder) {
   const wanted = Object.entries(manifestIn(folder).dependencies);
   const folderOf = (name) => join(folder, 'node_modules', name);
-  const isInstalled = ([name, version]) => existsSync(folderOf(name)) && manifestIn(folderOf(name)).version === version.split('@').at(-1);
+  const isInstalled = ([name, version]) =>
+    existsSync(folderOf(name)) && manifestIn(folderOf(name)).version === version.split('@').at(-1);
   alone(folder, () => {
     if (wanted.every(isInstalled)) return;
     const { status, stderr } = installLocked(folder);
