@@ -30,8 +30,8 @@ export type Validated<Declared> = Declared extends {
   : Declared;
 
 const MAX_MESSAGE_LENGTH = 300;
-/** The ways in which the default messages of Valibot, ArkType and Zod 3 end by quoting the value. */
-const QUOTED_VALUE = /(?: but received |: Received |, received '| \(was ).*/s;
+/** The ways in which the default messages of Valibot, ArkType, Zod 3 and Yup end by quoting the value. */
+const QUOTED_VALUE = /(?: but received |: Received |, received '|, but the final value was| \(was ).*/s;
 
 /** A schema's faults in Feather's form. A value may be a secret, and an answer may be logged, so none is quoted. */
 export function inputIssuesOf(issues: readonly SchemaIssue[], place: InputIssue['in']): InputIssue[] {

@@ -20,6 +20,13 @@ class DeclaredFilter implements Filter {
     return this.isByStatus ? (this.#bodies as Record<number, Body>)[status] : (this.#bodies as Body);
   }
 
+  /** The status of a handler that set none: the one success that it lists, if 200 is not among them. */
+  get implied(): number {
+    if (!this.isByStatus || this.#bodyAt(200) !== undefined) return 200;
+    const [only, another] = Object.keys(this.#bodies as object).filter((status) => Number(status) < 300);
+    return only !== undefined && another === undefined ? Number(only) : misfit('a 200', 'listed in ByStatus');
+  }
+
   json(value: unknown, status: number): string | Uint8Array {
     const body = this.#bodyAt(status);
     return typeof body === 'function' ? writeJson(body, value) : misfit(`a ${status}`, 'declared to have a JSON body');
@@ -89,8 +96,12 @@ export function sendResult<Result, Given extends Body | undefined = undefined>(
   serializer?: Given & NoInfer<CurrentResult<Result, Given>>,
 ): unknown {
   const value: unknown = result;
-  if (value === NEXT || value === END || value === NEXT_ROUTE || value === res || value instanceof Promise)
-    return value;
+  if (value === NEXT_ROUTE || value instanceof Promise) return value;
+  const { filter } = res;
+  if (res.status === 200 && filter instanceof DeclaredFilter && !isStandard(value) && filter.implied !== 200) {
+    res.status = filter.implied;
+  }
+  if (value === NEXT || value === END || value === res) return value;
   // A refusal stands, even if the handler went on by mistake.
   if (res.ended || (res.hasErred && res.payload !== undefined)) return END;
   // Its type was too wide to tell, and it must not go out as a success.
@@ -101,7 +112,7 @@ export function sendResult<Result, Given extends Body | undefined = undefined>(
   else if (value === undefined && (res.payload !== undefined || res.file !== undefined || res.status !== 200))
     return END;
   else if (typeof serializer === 'function') res.setJson(writeJson(serializer, value));
-  else if (res.filter !== undefined && value !== undefined) res.setJson(res.filter.json(value, res.status));
+  else if (filter !== undefined && value !== undefined) res.setJson(filter.json(value, res.status));
   else if (value !== undefined)
     misfit('the result', 'of a type that the handler declared. Run "feather generate" again');
   return END;

@@ -3,6 +3,8 @@ import { checkResponses, does } from './responses-support.js';
 
 const returns = (type, code) =>
   `export async function handler(req: Request, res: Response): Promise<${type}> { ${code} }`;
+const SENDER = "import { type AppContext, sendEvents } from 'feather-http'; declare const ctx: AppContext;";
+const EVENTS = 'return sendEvents(res, ctx, async function* () { yield { data: row }; });';
 const byStatus = (bodies, code) => does(code, `import('feather-http').ByStatus<{ ${bodies} }>`);
 
 t.test('a body that goes past the return type or the statuses', async (t) => {
@@ -18,9 +20,11 @@ t.test('a body that goes past the return type or the statuses', async (t) => {
         returns('User | Outcome', 'return flag ? user : res.finishText(JSON.stringify(row));'),
         /passwordHash/,
       ],
+      'events under a plain type': [does(EVENTS, 'User', SENDER), /does not filter events/],
       'text under ByStatus': [byStatus('200: User', 'return res.finishText(JSON.stringify(row));'), /passwordHash/],
     },
     {
+      'events beside JSON': does(`if (flag) return res.finishJson(row); ${EVENTS}`, 'User', SENDER),
       'a returned row': returns('User', 'return row;'),
       'an error of another shape': returns(
         'User | Outcome',

@@ -30,6 +30,10 @@ export const returnedByStatus = (_: Request, res: Saving) => {
   res.setStatus(201);
   return both;
 };
+export const implied = (_: Request, _res: Response<ByStatus<{ 201: User; 409: User }>>) => row;
+export const impliedEmpty = (_: Request, _res: Response<ByStatus<{ 204: void }>>): void => {};
+export const undecided = (_: Request, _res: Response<ByStatus<{ 201: User; 202: User }>>) => row;
+export const passing = (_: Request, _res: Response<ByStatus<{ 204: void }>>): Outcome => nextRoute();
 export const guard = (req: Request, res: Response<ByStatus<{ 403: User }>>): Outcome =>
   req.headers.has('x-refuse') ? res.setStatus(403).finishJson(row) : next();
 export const rescue = (_: unknown, _req: Request, res: Response<ByStatus<{ 503: User }>>) => res.setStatus(503).finishJson(row);
@@ -100,6 +104,13 @@ t.test('each status sends only what its own body declares', async (t) => {
   t.match(await brief('guarded'), /^200 {"n":1/, "a guard's statuses do not bind the handler");
   t.equal(await brief('rescued'), '503 {"name":"a"}');
   t.has((await get('thrown')).json(), { status: 409, detail: 'Taken' }, 'an error that is thrown is still a problem');
+});
+
+t.test('a handler that sets no status gets the one success that it lists', async (t) => {
+  t.equal(await brief('implied'), '201 {"name":"a"}');
+  t.equal(await brief('impliedEmpty'), '204 ');
+  t.equal((await get('undecided')).status, 500);
+  t.equal((await get('passing')).status, 404);
 });
 
 t.test('a body for a status that is not listed does not go out', async (t) => {

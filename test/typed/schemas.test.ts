@@ -67,6 +67,7 @@ export const claims = (req: Request<{ claims: typeof Role }>): string => req.cla
 export const optional = (req: Request<{ body?: typeof Id }>): number => req.body?.id ?? 0;`;
 const OTHERS = `import { Decimal } from 'decimal.js';
 import type { Request, Response } from 'feather-http';
+import * as yup from 'yup';
 import { z } from 'zod';
 import * as shared from './zod4.js';
 import { Id as Renamed } from './zod4.js';
@@ -98,6 +99,8 @@ type Creating<Schema> = Request<{ body: Schema }>;
 export const namespaced = (req: Request<{ body: typeof shared.Id }>): number => req.body.id;
 export const member = (req: Request<{ body: typeof grouped.Id }>): number => req.body.id;
 export const aliased = (req: Creating<Aliased>): number => req.body.id;
+export const Yup = yup.object({ n: yup.number().required() });
+export const other = (req: Request<{ body: typeof Yup }>): number => req.body.n;
 export const Public = z.object({ id: z.number() });
 const row = { id: 1, hash: 'secret' };
 export const inferred = (_: Request, res: Response<z.infer<typeof Public>>) => res.finishJson(row);`;
@@ -221,6 +224,11 @@ t.test('a schema is found through namespaces, members, aliases and generics', as
     t.match(await send(`/${name}`, { id: 0 }), /^id: /, name);
   }
   t.strictSame(await send('/inferred', {}), { id: 1 });
+});
+
+t.test('any other Standard Schema works', async (t) => {
+  t.equal(await send('/other', { n: 2 }), 2);
+  t.equal(await send('/other', { n: 'hunter2' }), 'n: n must be a `number` type');
 });
 
 t.test('functions see the output of a schema, and the generated code passes tsc', async (t) => {

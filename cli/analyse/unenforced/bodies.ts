@@ -13,7 +13,7 @@ import { type Routed, sentBy } from './routed.js';
 import { type Send, SendFinder } from './sends.js';
 import { ShapeReader } from './shapes.js';
 import { stringifiedIn } from './stringified.js';
-import { choosesResult, excerptOf, returnedBy } from './syntax.js';
+import { choosesResult, excerptOf, findAll, lastNameOf, returnedBy } from './syntax.js';
 import type { Tracer } from './tracer.js';
 import { FieldComparer } from './undeclared-fields.js';
 
@@ -63,6 +63,8 @@ export class BodyChecker {
     const types = repliesOf(call).flatMap(({ type }) => type ?? []);
     const hasOpenPart = types.length === 0 || types.some((type) => contains(type, ({ kind }) => kind === 'unknown'));
     const isByStatus = call.replies[0]?.status !== undefined;
+    const sendsNoJson = returned.length === 0 && sends.every(({ status }) => status !== undefined);
+    if (sendsNoJson && !isByStatus && call.replies[0]?.media === 'json') this.#checkEvents(routed);
     for (const send of [...sends, ...returned]) {
       // A return type filters only what is returned.
       const isFiltered = call.replies.length > 0 || returned.includes(send);
@@ -74,6 +76,16 @@ export class BodyChecker {
       else if (send.status !== undefined && !isByStatus) this.#checkError(send, send.status, declared);
       else if (isFiltered) this.#checkDropped(send, declared, routed);
       else this.#checkUnreturned(send, declared);
+    }
+  }
+
+  /** With nothing else to send, the declared type must have been meant for the events. */
+  #checkEvents({ closures }: Routed): void {
+    for (const { expression } of closures.flatMap(({ node }) => findAll(node, ts.isCallExpression))) {
+      if (lastNameOf(expression) !== 'sendEvents') continue;
+      const message = 'Response<T> does not filter events, so all that they hold would go out';
+      const remedy = 'Declare Response<EventStream<{ data: T }>>.';
+      this.#diagnostics.warn('bypassedFilter', spanOf(expression), message, { remedy });
     }
   }
 

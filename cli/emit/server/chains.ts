@@ -52,7 +52,9 @@ function listedAt({ model }: ChainContext, level: Level): Listed[] {
 function stepBody(context: ChainContext, site: Site): Body {
   const { before, waitsBefore, signature, value } = callOf(context, site);
   const result = awaited(value, signature.isAsync);
-  if (signature.returns !== undefined) {
+  const statuses = signature.replies.map(({ status = 200 }) => status);
+  const impliesStatus = !statuses.includes(200) && statuses.some((status) => status < 300);
+  if (signature.returns !== undefined || (impliesStatus && site.isLast)) {
     const name = site.locals.claim('result', 'returned');
     const sent = sentResult(context.serializers, signature, named(name), context.names.owner(site.step.source));
     const statements = [...before, constant(name, result), evaluate(callMethod(FLOW, 'finish', sent))];
