@@ -89,6 +89,7 @@ export class ConductReader {
     const statement = ts.findAncestor(call, (node) => ts.isStatement(node) || node === frame.node.body);
     const siblings = statement && ts.isBlock(statement.parent) ? statement.parent.statements : [];
     const earlier = siblings.filter((one) => one.end <= call.pos && ts.isExpressionStatement(one));
-    return [call, ...earlier].some((node) => this.#effects.direct(node, frame).has('status'));
+    const suspects = [call, ...earlier].filter((node) => /status/i.test(node.getText()));
+    return suspects.some((node) => this.#effects.direct(node, frame).has('status'));
   }
 }

@@ -18,6 +18,9 @@ interface FileIndex {
   readonly shared: Set<string | undefined>;
 }
 
+/** An `=` that is not a comparison, an arrow or a plain declaration. A file with none need not be walked. */
+const MAY_ASSIGN = /=(?![=>])(?<![=!]=)(?<!\b(?:const|let|var|type) [\w$]+ =)/;
+
 const ADDERS = ['push', 'unshift', 'set', 'add'];
 
 /** A file that has not changed keeps its syntax tree from one compilation to the next. */
@@ -94,7 +97,8 @@ export class ProjectIndex {
 
   /** The names of module-level variables, and of their properties, that something may assign to. */
   get sharedNames(): ReadonlySet<string | undefined> {
-    this.#shared ??= new Set(this.#files.flatMap((file) => [...indexOf(file).shared]));
+    const namesIn = (file: ts.SourceFile) => (MAY_ASSIGN.test(file.text) ? [...indexOf(file).shared] : []);
+    this.#shared ??= new Set(this.#files.flatMap(namesIn));
     return this.#shared;
   }
 
