@@ -53,6 +53,15 @@ program
     ),
   );
 
+program
+  .command('diff')
+  .description('compare the API with an earlier openapi.json; fail if a client would break')
+  .argument('[ref-or-file]', 'a git ref at which openapi.json is committed, or a file (default: HEAD)')
+  .option('--json', 'print JSON')
+  .action(async (source: string | undefined, _, command: Command) =>
+    (await import('./commands/diff.js')).runDiff(source, command.optsWithGlobals()),
+  );
+
 // A reader that has had enough, as `head` does, is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;

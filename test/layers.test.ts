@@ -41,9 +41,11 @@ const CLI = {
   'run-schemas': 'text.ts package-files.ts diagnostics model types emit bundle',
   'generate.ts': 'diagnostics model check emit write compile.ts run-schemas',
   explain: 'text.ts diagnostics model types routing',
+  diff: 'text.ts terminal.ts diagnostics model types emit',
   init: 'text.ts package-files.ts diagnostics load emit',
   dev: 'terminal.ts package-files.ts diagnostics model write compile.ts generate.ts bundle',
-  commands: 'text.ts terminal.ts diagnostics model load compile.ts generate.ts bundle explain init dev',
+  commands:
+    'text.ts terminal.ts diagnostics model load emit compile.ts generate.ts run-schemas bundle explain diff init dev',
   'main.ts': 'package-files.ts dev commands',
   schema: 'package-files.ts diagnostics model types load analyse emit',
   'prune-dist.ts': 'package-files.ts',
