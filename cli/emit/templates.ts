@@ -9,7 +9,9 @@ function read(name: string): string {
   return readFileSync(join(PACKAGE_ROOT, 'templates', `${name}.hbs`), 'utf8').replaceAll('\r\n', '\n');
 }
 
-for (const partial of ['header', 'paths']) Handlebars.registerPartial(partial, read(`generated/${partial}`));
+for (const partial of ['header', 'paths', 'client-headers', 'client-errors', 'client-events']) {
+  Handlebars.registerPartial(partial, read(`generated/${partial}`));
+}
 
 /** Fills in `templates/<name>.hbs`. Values go in as they are: the caller has made them safe for their place. */
 export function renderTemplate(name: string, values: object): string {

@@ -33,9 +33,8 @@ export function formatEvent(item: ServerEvent, write?: (event: unknown) => strin
   if (typeof item !== 'object' || item === null || !('data' in item)) {
     throw new TypeError('A source of events must yield objects with "data"');
   }
-  const { data, event, id } = item;
   // The whole event is written, as its name may be what says which type its data has.
-  const sent: unknown = write === undefined ? data : JSON.parse(write(item).toString()).data;
-  const text = typeof sent === 'string' && write === undefined ? sent : (JSON.stringify(sent) ?? 'null');
+  const { data, event, id }: ServerEvent = write === undefined ? item : JSON.parse(write(item).toString());
+  const text = typeof data === 'string' && write === undefined ? data : (JSON.stringify(data) ?? 'null');
   return `${field('event', event)}${field('id', id)}data: ${text.replace(/\r\n?|\n/g, '\ndata: ')}\n\n`;
 }

@@ -3,17 +3,41 @@ import { sortedBy } from '../../text.js';
 import type { Direction } from '../names/catalog.js';
 import type { Published } from '../names/published.js';
 import { literal, named, token } from '../syntax/expressions.js';
-import type { Statement, TypeNode } from '../syntax/nodes.js';
+import type { Name, Statement, TypeNode } from '../syntax/nodes.js';
 import { arrayType, generic, NEVER, objectType, STRING, typeMember, UNKNOWN, unionType } from '../syntax/type-nodes.js';
 import { isRequired } from './json-schema.js';
 
+/** Types of the client's own. They give way to users' types of the same names, which people's code may import. */
+const OWN_TYPES = [
+  'Arguments',
+  'DeclaredError',
+  'DeclaredErrors',
+  'DeclaredHeaders',
+  'DefaultHeaders',
+  'ErrorKey',
+  'ErrorRule',
+  'PresentIn',
+  'Reading',
+  'ResultOf',
+  'Supplied',
+  'SuppliedBy',
+  'WithHeaders',
+] as const;
+
 /** Writes types as plain TypeScript that needs nothing of the server's code. */
 export class ClientTypes {
+  readonly ownNames: Readonly<Record<string, string>>;
   readonly #published: Published;
   readonly #declared = new Map<string, { definition: Definition; type: TypeNode }>();
 
   constructor(published: Published) {
     this.#published = published;
+    const freeName = (wish: string): string => (published.has(wish) ? freeName(`Api${wish}`) : wish);
+    this.ownNames = Object.fromEntries(OWN_TYPES.map((wish) => [wish, freeName(wish)]));
+  }
+
+  own(wish: (typeof OWN_TYPES)[number]): Name {
+    return named(this.ownNames[wish] as string);
   }
 
   of(type: TypeModel, direction: Direction): TypeNode {
@@ -80,7 +104,8 @@ export class ClientTypes {
   }
 
   #object({ properties, indexes, absent = [] }: ObjectModel, direction: Direction, isTall: boolean): TypeNode {
-    const members = properties.map((property) => {
+    const travelling = properties.filter(({ isReadOnly }) => !(isReadOnly && direction === 'in'));
+    const members = travelling.map((property) => {
       const doc = [property.description, property.deprecated && '@deprecated'].filter(Boolean).join('\n');
       const type = this.of(property.type, direction);
       return typeMember(property.name, type, !isRequired(property, direction), doc || undefined);

@@ -1,67 +1,33 @@
-import type { AppModel, Input } from '../../model/app.js';
+import type { AppModel } from '../../model/app.js';
 import { formatPattern } from '../../model/pattern.js';
-import { propertiesOf } from '../../types/parts.js';
-import { pascalCase } from '../names/identifiers.js';
+import { contains } from '../../types/parts.js';
 import type { Published } from '../names/published.js';
 import type { TypeTitles } from '../names/type-titles.js';
-import { array, call, field, literal, member, named, object, token, UNDEFINED } from '../syntax/expressions.js';
-import type { Method, Parameter, TypeNode } from '../syntax/nodes.js';
+import { array, call, literal, member, named, object } from '../syntax/expressions.js';
+import type { Field, Method, Statement } from '../syntax/nodes.js';
 import { printDeclarations } from '../syntax/print.js';
 import { evaluate, returns } from '../syntax/statements.js';
 import { quote } from '../syntax/text.js';
-import { generic, intersectionType, objectType, typeMember, UNKNOWN, unionType } from '../syntax/type-nodes.js';
+import { generic } from '../syntax/type-nodes.js';
+import { namesIn } from '../syntax/usage.js';
 import { renderTemplate } from '../templates.js';
+import { ClientErrors } from './client-errors.js';
+import { CALL, declaredHeaders, parameterOf, writingOf } from './client-inputs.js';
+import { resultOf } from './client-results.js';
 import { ClientTypes } from './client-types.js';
-import { isRequired } from './json-schema.js';
+import { Joiners } from './joiners.js';
 import { jwtOption, type Operation } from './operations.js';
-import { parametersType, pathCode, pathHelpers } from './path-code.js';
-import { hasDates, Revivers } from './revivers.js';
+import { pathCode, pathHelpers } from './path-code.js';
+import { Revivers } from './revivers.js';
+import { IS_RECORD, ShapeTests } from './shape-tests.js';
 
 // fetch refuses to send these.
 const UNSENDABLE = ['CONNECT', 'TRACE', 'WS'];
-const CALL = named('call');
 const OPTIONS = named('options');
 const SEND = named('send');
 
-function encodingOf({ bodies, hasFiles, mediaTypes }: Operation): string | undefined {
-  if (bodies.length === 0) return undefined;
-  if (hasFiles) return 'multipart';
-  return mediaTypes.length > 0 && mediaTypes.every((type) => type === 'application/x-www-form-urlencoded')
-    ? 'form'
-    : 'json';
-}
-
-/** The one parameter of a method, which holds all its inputs. */
-function parameterOf({ method, parameters, queries, bodies }: Operation, types: ClientTypes): Parameter {
-  const allOf = (inputs: readonly Input[]): TypeNode =>
-    intersectionType(...inputs.map(({ type }) => types.of(type, 'in')));
-  const needsQuery = queries.some(
-    ({ type, optional }) => !optional && propertiesOf(type).some((property) => isRequired(property, 'in')),
-  );
-  const needsBody = bodies.some(({ optional }) => !optional);
-  const mayHaveBody = bodies.length > 0 || (method !== 'GET' && method !== 'HEAD');
-  const members = [
-    ...(parameters.length > 0 ? [typeMember('params', parametersType(parameters))] : []),
-    typeMember('query', queries.length > 0 ? allOf(queries) : token('object'), !needsQuery),
-    ...(mayHaveBody ? [typeMember('body', bodies.length > 0 ? allOf(bodies) : UNKNOWN, !needsBody)] : []),
-  ];
-  return {
-    name: CALL.name,
-    type: intersectionType(named('CallOptions'), objectType(members)),
-    initial: parameters.length === 0 && !needsQuery && !needsBody ? object([]) : undefined,
-  };
-}
-
-function methodOf(operation: Operation, types: ClientTypes, revivers: Revivers): Method {
+function methodOf(operation: Operation, signature: Pick<Method, 'parameters' | 'returns'>, how: Field[]): Method {
   const { id, method, route, parameters, documentation } = operation;
-  const sends = method === 'HEAD' ? undefined : operation.sends;
-  const result =
-    sends && unionType(types.of(sends, 'out'), ...(documentation.statuses.includes(204) ? [UNDEFINED] : []));
-  const encoding = encodingOf(operation);
-  const how = [
-    ...(encoding === undefined ? [] : [field('encoding', literal(encoding))]),
-    ...(sends && hasDates(sends) ? [field('revive', revivers.functionFor(sends, pascalCase(id, 'response')))] : []),
-  ];
   const path = pathCode(route.segments, parameters, member(CALL, 'params'));
   const doc = [
     documentation.description,
@@ -73,47 +39,88 @@ function methodOf(operation: Operation, types: ClientTypes, revivers: Revivers):
     name: id,
     doc: doc.filter(Boolean).join('\n\n'),
     isAsync: true,
-    parameters: [parameterOf(operation, types)],
-    returns: generic(named('Promise'), result ?? UNKNOWN),
+    ...signature,
     body: [returns(call(SEND, OPTIONS, literal(method), path, CALL, ...(how.length > 0 ? [object(how)] : [])))],
   };
 }
 
-/** The text of client.ts. */
+function factoryOf(methods: readonly Method[]): Statement & { kind: 'function' } {
+  const markAsUsed = evaluate({ kind: 'prefix', operator: 'void ', operand: array([OPTIONS, SEND]) });
+  return {
+    kind: 'function',
+    name: 'createClient',
+    parameters: [{ name: OPTIONS.name, type: named('ClientOptions') }],
+    body: [...(methods.length === 0 ? [markAsUsed] : []), returns(object(methods, true))],
+  };
+}
+
+function plainClient(methods: readonly Method[]): Statement[] {
+  const type = generic(named('ReturnType'), { kind: 'typeQuery', of: named('createClient') });
+  return [
+    { ...factoryOf(methods), doc: 'Makes a client with a method for each route.', isExported: true },
+    { kind: 'alias', name: 'Client', type, isExported: true },
+  ];
+}
+
+/** The methods' types depend on the default headers, which the template's `createClient` works out. */
+function clientWithHeaders(methods: readonly Method[], operations: Operation[], types: ClientTypes): Statement[] {
+  const { name } = types.own('DeclaredHeaders');
+  const doc = 'Every header that some route declares.';
+  return [
+    { ...factoryOf(methods), name: 'methodsFor', typeParameter: types.own('Supplied').name },
+    { kind: 'interface', name, doc, type: declaredHeaders(operations, types), isExported: true },
+  ];
+}
+
+/** The text of client.ts. It has only the helpers that its methods need. */
 export function emitClient(
   model: AppModel,
   published: Published,
   titles: TypeTitles,
-  operations: readonly Operation[],
+  all: readonly Operation[],
 ): string {
+  const operations = all.filter(({ method, hidden }) => !UNSENDABLE.includes(method) && hidden !== true);
   const types = new ClientTypes(published);
   const revivers = new Revivers(model, titles);
-  const methods = operations
-    .filter(({ method }) => !UNSENDABLE.includes(method))
-    .map((operation) => methodOf(operation, types, revivers));
-  const markAsUsed = evaluate({ kind: 'prefix', operator: 'void ', operand: array([OPTIONS, SEND]) });
-  const body = printDeclarations([
-    ...types.declarations,
-    {
-      kind: 'function',
-      name: 'createClient',
-      doc: 'Makes a client with a method for each route.',
-      isExported: true,
-      parameters: [{ name: OPTIONS.name, type: named('ClientOptions') }],
-      body: [...(methods.length === 0 ? [markAsUsed] : []), returns(object(methods, true))],
-    },
-    {
-      kind: 'alias',
-      name: 'Client',
-      type: generic(named('ReturnType'), { kind: 'typeQuery', of: named('createClient') }),
-      isExported: true,
-    },
+  const joiners = new Joiners(model, titles);
+  const tests = new ShapeTests(model, titles);
+  const errors = new ClientErrors(model, types, revivers, tests);
+  const uses = new Set<string>();
+  const methods = operations.map((operation) => {
+    const parameters = [parameterOf(operation, types)];
+    const { type, reading, media } = resultOf(model, operation, types, revivers);
+    const how = [...writingOf(operation, joiners), ...reading, ...errors.add(operation)];
+    for (const name of [...how.map((option) => option.name), ...media]) uses.add(name);
+    return methodOf(operation, { parameters, returns: generic(named('Promise'), type) }, how);
+  });
+  const hasHeaders = operations.some(({ headers }) => headers.length > 0);
+  const code = [
+    ...(hasHeaders ? clientWithHeaders(methods, operations, types) : plainClient(methods)),
+    ...errors.declarations(),
+    ...tests.declarations(),
+    ...joiners.declarations(),
     ...revivers.declarations(),
-  ]);
-  const scheme = quote(jwtOption(model, 'scheme') ?? 'Bearer');
+  ];
+  const used = namesIn(code);
+  const paths = pathHelpers(code);
+  const media = ['html', 'bytes', 'events'].some((kind) => uses.has(kind));
+  const bodies = new Set(operations.flatMap((operation) => operation.bodies));
   return renderTemplate('generated/client.ts', {
-    body,
-    scheme,
-    ...pathHelpers(methods.flatMap((method) => method.body)),
+    body: printDeclarations([...types.declarations, ...code]),
+    scheme: quote(jwtOption(model, 'scheme') ?? 'Bearer'),
+    names: types.ownNames,
+    ...paths,
+    usesLists: paths.usesLists || hasHeaders,
+    headers: hasHeaders,
+    arguments: used.has(types.own('Arguments').name),
+    cookies: operations.some(({ cookies }) => cookies.length > 0),
+    joins: uses.has('join'),
+    bigints: [...bodies].some(({ type }) => contains(type, ({ kind }) => kind === 'bigint')),
+    errors: uses.has('errors'),
+    records: used.has(IS_RECORD.name),
+    byStatus: uses.has('byStatus'),
+    media,
+    events: uses.has('events'),
+    labels: media || uses.has('errors'),
   });
 }

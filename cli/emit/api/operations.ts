@@ -45,7 +45,6 @@ export interface Operation {
   readonly mediaTypes: readonly string[];
   /** What the types of its chain say that it answers with, by status. */
   readonly answers: readonly Answer[];
-  readonly sends: TypeModel | undefined;
   readonly token: 'required' | 'optional' | 'none';
   readonly documentation: Documentation;
   readonly tags: readonly string[];
@@ -106,7 +105,6 @@ export function operationsOf(model: AppModel): Operation[] {
         .sort((a, b) => a.status - b.status),
       tags: [...new Set(lineageOf(route).flatMap(({ tags }) => tags))],
       hidden: lineageOf(route).findLast(({ hidden }) => hidden !== undefined)?.hidden,
-      sends: plainTypeOf(handler),
       token: tokenOf(model, route),
       documentation: { ...handler.documentation, statuses: [...statuses].sort() },
     };

@@ -16,10 +16,12 @@ const RESERVED =
   `AbortSignal ApiError Blob Call CallOptions Client ClientOptions Date Error File FormData Headers NonNullable
   Problem Record Request RequestInit Response ReturnType TypeError URLSearchParams`.split(/\s+/);
 
-/** On the way in, a default may be left out, and a bigint may be a number. */
+/** On the way in, a default may be left out, a bigint may be a number, and what is read-only has no place. */
 export function differsOnInput(type: TypeModel): boolean {
   if (type.kind === 'bigint') return true;
-  return type.kind === 'object' && type.properties.some((property) => 'defaultValue' in property);
+  return (
+    type.kind === 'object' && type.properties.some((property) => 'defaultValue' in property || property.isReadOnly)
+  );
 }
 
 /**
@@ -141,6 +143,10 @@ export class Catalog {
       const refusedPins = this.#pins.refusedFor(definition);
       return [{ definition, name: this.definitionName(definition), wish, namesakes, refusedPins }];
     });
+  }
+
+  has(name: string): boolean {
+    return [...this.#names.values(), [...this.#formerNames.values()]].some((names) => names.includes(name));
   }
 
   /** What a published name would be without `@name`, if client.ts is to export that too. */

@@ -26,6 +26,11 @@ export class Published {
     return `Part${digestOf(key, 8)}${direction === 'in' && differs ? 'Input' : ''}`;
   }
 
+  /** Whether a type of the user's has that name, or had it. */
+  has(name: string): boolean {
+    return this.#catalog.has(name);
+  }
+
   formerName(name: string): string | undefined {
     return this.#catalog.formerName(name);
   }

@@ -1,4 +1,5 @@
 import type { Input, InputKind } from '../../model/app.js';
+import type { TypeModel } from '../../model/types.js';
 import { alternativesOf, contains, partsOf, propertiesOf, resolved } from '../../types/parts.js';
 import { runtime, userExport } from '../imports.js';
 import { pascalCase } from '../names/identifiers.js';
@@ -10,6 +11,12 @@ export function isAwaited(kind: InputKind, { schema }: Input): boolean {
   return kind === 'body' || schema !== undefined;
 }
 
+/** An object, or a list of lists. */
+function needsBrackets(type: TypeModel): boolean {
+  const isList = ({ kind }: TypeModel): boolean => kind === 'array' || kind === 'tuple';
+  return type.kind === 'object' || (isList(type) && partsOf(type).some((item) => contains(item.type, isList)));
+}
+
 function ownOptions(kind: InputKind, { type }: Input): Field[] {
   const objects = alternativesOf(type).map(resolved);
   switch (kind) {
@@ -17,7 +24,7 @@ function ownOptions(kind: InputKind, { type }: Input): Field[] {
     case 'params':
       return [];
     case 'query': {
-      const nests = objects.flatMap(partsOf).some((part) => contains(part.type, (inner) => inner.kind === 'object'));
+      const nests = objects.flatMap(partsOf).some((part) => contains(part.type, needsBrackets));
       return nests ? [field('nested', TRUE)] : [];
     }
     case 'headers':

@@ -38,11 +38,13 @@ function formatParameter({ name, type, initial }: Parameter): Layout {
 }
 
 export function formatCallable(callable: Callable, keyword: 'function ' | ''): Layout {
-  const { name, isAsync, parameters, returns, body } = callable;
+  const { name, isAsync, typeParameter, parameters, returns, body } = callable;
   const result = returns === undefined ? '' : formatAnnotation(':', returns);
+  // No comma may follow a rest parameter.
+  const afterLast = String(parameters.at(-1)?.name).startsWith('...') ? '' : ',';
   // The parameters break before the result's type does.
-  const signature = bracketed('()', parameters.map(formatParameter), { followedBy: result });
-  const start = `${isAsync ? 'async ' : ''}${keyword}${propertyKey(name)}`;
+  const signature = bracketed('()', parameters.map(formatParameter), { followedBy: result, afterLast });
+  const start = `${isAsync ? 'async ' : ''}${keyword}${propertyKey(name)}${typeParameter ? `<${typeParameter}>` : ''}`;
   return row([formatHeading(callable), start, signature, ' ', block(body.map(formatStatement))]);
 }
 

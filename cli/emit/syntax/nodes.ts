@@ -64,6 +64,7 @@ export interface Heading {
 export interface Callable extends Heading {
   readonly name: string;
   readonly isAsync?: boolean | undefined;
+  readonly typeParameter?: string | undefined;
   readonly parameters: readonly Parameter[];
   readonly returns?: TypeNode | undefined;
   readonly body: readonly Statement[];
