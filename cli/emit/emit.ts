@@ -58,7 +58,7 @@ export function emit(model: AppModel, onPublished?: (types: readonly PublishedTy
     'openapi.json': outputs.has('openapi') ? openApi : undefined,
     'description.ts': isDescribed ? emitDescription(model, openApi) : undefined,
     'client.ts': outputs.has('client') ? emitClient(model, published, titles, operations) : undefined,
-    'urls.ts': outputs.has('urls') ? emitUrls(model) : undefined,
+    'urls.ts': outputs.has('urls') ? emitUrls(model, titles) : undefined,
   };
   if (outputs.has('openapi') || outputs.has('client')) onPublished?.(catalog.published);
   return new Map(Object.entries(files).flatMap(([name, text]) => (text === undefined ? [] : [[name, text]])));

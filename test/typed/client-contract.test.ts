@@ -140,6 +140,8 @@ t.test('the server reads back nested queries and separated lists', async (t) => 
   t.strictSame(query, before, "the caller's value is not changed");
   t.strictSame(await api.getSearch({ query: { tags: [] } }), { tags: [] });
   for (const item of ['a,b', '', ' a']) await t.rejects(api.getSearch({ query: { tags: [item] } }), /cannot hold ","/);
+  t.equal(urlFor('getSearch', undefined, { tags: ['a', 'b'] }), '/search?tags=a%2Cb');
+  t.throws(() => urlFor('getSearch', undefined, { tags: ['a,b'] }), /cannot hold ","/);
   await t.rejects(api.getSearch({ query: { labels: { 'a][b': 'c' } } }), /hold a bracket/);
   await t.rejects(api.getSearch({ query: { sort: [{}, { by: 'x' }] } }), /cannot be empty/);
 });

@@ -5,7 +5,7 @@ export const CONTRACT = {
   GET /tenant: ./src/api#tenant
   PUT /tenant: ./src/api#rename
   GET /prefs: ./src/api#prefs
-  GET /search: ./src/api#search
+  GET /search: { name: getSearch, handler: ./src/api#search }
   GET /ledger/:id/:parts: { name: ledger, handler: ./src/api#ledger }
   POST /ledger: ./src/api#book
   POST /form:

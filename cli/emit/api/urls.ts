@@ -1,11 +1,15 @@
-import type { AppModel } from '../../model/app.js';
+import { type AppModel, chainOf } from '../../model/app.js';
 import { splitUrlTemplate } from '../../routing/url-template.js';
 import { sortedBy } from '../../text.js';
+import { unionOrOnly } from '../../types/unions.js';
+import { pascalCase } from '../names/identifiers.js';
+import type { TypeTitles } from '../names/type-titles.js';
 import { arrow, call, member, named, UNDEFINED } from '../syntax/expressions.js';
 import type { Expression } from '../syntax/nodes.js';
 import { printDeclarations, printEntries } from '../syntax/print.js';
 import { objectType, typeMember } from '../syntax/type-nodes.js';
 import { renderTemplate } from '../templates.js';
+import { Joiners } from './joiners.js';
 import { type PathParameter, pathParametersOf } from './operations.js';
 import { parametersType, pathCode, pathHelpers, SEGMENT, textOrTemplate } from './path-code.js';
 
@@ -19,8 +23,21 @@ function externalUrl(template: string): { parameters: PathParameter[]; code: Exp
   return { parameters, code: textOrTemplate(parts) };
 }
 
+/** For each named route whose query has lists with a separator, the function that makes them text. */
+function queryJoins(model: AppModel, joiners: Joiners): [name: string, join: Expression][] {
+  const joins = model.config.routes.flatMap((route): [string, Expression][] => {
+    const name = route.name?.text;
+    if (name === undefined) return [];
+    const types = chainOf(model, route)
+      .flatMap(({ step }) => step.call.inputs.query?.type ?? [])
+      .filter(joiners.applyTo);
+    return types.length > 0 ? [[name, joiners.functionFor(unionOrOnly(types), pascalCase(name, 'query'))]] : [];
+  });
+  return sortedBy(joins, ([name]) => name);
+}
+
 /** The text of urls.ts. */
-export function emitUrls(model: AppModel): string {
+export function emitUrls(model: AppModel, titles: TypeTitles): string {
   const own = model.config.routes.flatMap((route) => {
     if (route.name === undefined) return [];
     const parameters = pathParametersOf(model, route);
@@ -31,6 +48,9 @@ export function emitUrls(model: AppModel): string {
   const members = urls.map(({ name, parameters }) =>
     typeMember(name, parameters.length === 0 ? UNDEFINED : parametersType(parameters)),
   );
+  const joiners = new Joiners(model, titles);
+  const joins = queryJoins(model, joiners);
+  const joinFunctions = [...joiners.declarations()];
   return renderTemplate('generated/urls.ts', {
     params: printDeclarations([
       { kind: 'interface', name: 'UrlParams', isExported: true, type: objectType(members, true) },
@@ -38,6 +58,8 @@ export function emitUrls(model: AppModel): string {
     builders: printEntries(
       urls.map(({ name, parameters, code }) => [name, arrow(parameters.length === 0 ? [] : [PARAMS.name], code)]),
     ),
-    ...pathHelpers(urls.map(({ code }) => code)),
+    joins: printEntries(joins),
+    joinFunctions: printDeclarations(joinFunctions),
+    ...pathHelpers([...urls.map(({ code }) => code), ...joinFunctions]),
   });
 }
