@@ -11,8 +11,6 @@ import type { Diagnostics } from './diagnostics/diagnostics.js';
 import { loadConfig } from './load/config.js';
 import type { AppModel } from './model/app.js';
 
-export { recheck } from './analyse/recheck.js';
-
 /** What one compilation of a project leaves for the next. */
 export interface Memory {
   workspace?: Workspace;

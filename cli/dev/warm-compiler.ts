@@ -1,8 +1,9 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { type Memory, recheck } from '../compile.js';
+import type { Memory } from '../compile.js';
 import { type Diagnostic, Diagnostics } from '../diagnostics/diagnostics.js';
 import { type Generation, generate } from '../generate.js';
+import { recheck } from '../recheck.js';
 import { compareOutput } from '../write/output.js';
 import { ancestorsOf } from './watcher.js';
 

@@ -1,10 +1,10 @@
-import { CONDUCT_CODES, checkConduct } from '../check/conduct.js';
-import { type Diagnostic, Diagnostics } from '../diagnostics/diagnostics.js';
-import type { AppModel, Step, Value } from '../model/app.js';
-import type { Conduct } from '../model/conduct.js';
-import { analyse } from './analyse.js';
-import type { ImportGraph } from './import-graph.js';
-import type { Workspace } from './workspace.js';
+import { analyse } from './analyse/analyse.js';
+import type { ImportGraph } from './analyse/import-graph.js';
+import type { Workspace } from './analyse/workspace.js';
+import { CONDUCT_CODES, checkConduct } from './check/conduct.js';
+import { type Diagnostic, Diagnostics } from './diagnostics/diagnostics.js';
+import type { AppModel, Step, Value } from './model/app.js';
+import type { Conduct } from './model/conduct.js';
 
 /** A change to a body alters no import, so a model's graph lasts as long as it does. */
 const graphs = new WeakMap<AppModel, ImportGraph>();
