@@ -42,3 +42,9 @@ export function listOf(items: readonly string[], conjunction: 'and' | 'or'): str
 export function printable(text: string): string {
   return text.replaceAll('\t', ' ').replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
 }
+
+/** YAML and JSON start with ASCII, so without a byte-order mark the place of the first zero gives UTF-16 away. */
+export function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
+}

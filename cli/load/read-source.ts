@@ -1,16 +1,10 @@
 import { readFileSync, statSync } from 'node:fs';
 import { type Diagnostics, type Position, type Source, startOf } from '../diagnostics/diagnostics.js';
-import { portablePath } from '../text.js';
+import { encodingOf, portablePath } from '../text.js';
 
 const MAX_FILE_BYTES = 4 * 2 ** 20;
 
 const REASONS: Record<string, string> = { ENOENT: 'it does not exist', EACCES: 'permission is denied' };
-
-/** YAML starts with ASCII, so without a byte-order mark the place of the first zero gives UTF-16 away. */
-function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
-}
 
 function decode(path: string, bytes: Uint8Array, diagnostics: Diagnostics): Source | undefined {
   const encoding = encodingOf(bytes);

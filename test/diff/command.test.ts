@@ -116,12 +116,18 @@ Found 6 breaking changes and 1 safe change since out/api/openapi.json at shop.
   t.match(feather(shop, 'diff'), { status: 2, stdout: /^$/, stderr: /error FE/ }, 'a fault is no breaking change');
 });
 
+t.test('a file is read with a byte-order mark, and as UTF-16', async (t) => {
+  const folder = temporaryFolder(t);
+  const wide = (text) => Buffer.from(text, 'utf16le');
+  for (const old of ['\ufeff"é"', wide('\ufeff"é"'), wide('"é"').swap16()]) {
+    writeFiles(folder, { old });
+    t.equal(readBaseline(join(folder, 'old'), folder, '').text, '"é"');
+  }
+});
+
 t.test('a file that cannot be read as JSON is refused with the reason', async (t) => {
   const folder = temporaryFolder(t);
   const files = {
-    'byte-order mark': '\ufeff{}',
-    'is UTF-16': Buffer.from('\ufeff{}', 'utf16le'),
-    'UTF-16. Save': Buffer.from('{}', 'utf16le').swap16(),
     'not valid UTF-8': Buffer.from('"é"', 'latin1'),
     'is not JSON': 'openapi: 3.1.0',
     'it is empty': '',

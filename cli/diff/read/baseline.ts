@@ -1,5 +1,5 @@
-import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { encodingOf } from '../../text.js';
 import { CannotCompare } from '../cannot-compare.js';
 import { readCommitted } from './git.js';
 
@@ -41,19 +41,15 @@ function readFile(path: string): Buffer | undefined {
   }
 }
 
-function encodingProblem(bytes: Buffer): string | undefined {
-  const start = bytes.subarray(0, 4).toString('hex');
-  if (/^(fffe0000|0000feff|000000..|..000000)/.test(start)) return 'is UTF-32, or not text';
-  if (/^(fffe|feff|00|..00)/.test(start)) return 'is UTF-16';
-  if (start.startsWith('efbbbf')) return 'starts with a byte-order mark';
-  return isUtf8(bytes) ? undefined : 'is not valid UTF-8';
-}
-
 function decode(name: string, bytes: Buffer | undefined): Baseline {
   if (bytes === undefined) throw new CannotCompare(`${name} is larger than the limit of ${MAX_MEBIBYTES} MiB`);
-  const problem = encodingProblem(bytes);
-  if (problem !== undefined) throw new CannotCompare(`${name} ${problem}. Save it as UTF-8 with no byte-order mark.`);
-  return { name, text: bytes.toString('utf8') };
+  // Windows PowerShell redirects to UTF-16.
+  const encoding = encodingOf(bytes);
+  try {
+    return { name, text: new TextDecoder(encoding, { fatal: true }).decode(bytes) };
+  } catch {
+    throw new CannotCompare(`${name} is not valid ${encoding.toUpperCase()}. Save it as UTF-8.`);
+  }
 }
 
 /** `source` is a file, or else a git ref at which to read `document`, a path relative to the folder of `project`. */
