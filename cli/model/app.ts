@@ -99,6 +99,12 @@ export interface Signature {
   readonly wantsError: boolean;
 }
 
+/** The status of a handler that sets none: the one success that `ByStatus` lists, if that is not 200. */
+export function impliedStatusOf({ replies }: Signature): number | undefined {
+  const [only, another] = replies.map(({ status = 200 }) => status).filter((status) => status < 300);
+  return only === 200 || another !== undefined ? undefined : only;
+}
+
 /** All that a function's types say that it may answer with. */
 export function repliesOf({ replies, returns = [] }: Signature): Reply[] {
   return [...replies, ...returns];

@@ -105,6 +105,7 @@ t.test('a built-in is held to the type of its options', async (t) => {
   const options = { kind: 'ref', definition: tree };
   tree.type = {
     kind: 'object',
+    indexes: [],
     properties: [
       property('origins', { kind: 'array', item: text, rules: {} }, false),
       property('skip', { kind: 'function', text: '() => boolean' }),

@@ -1,6 +1,6 @@
 import t from 'tap';
 import { ask } from '../support/http.js';
-import { faultsOf, makeProject, writeFiles } from '../support/project.js';
+import { faultsOf, makeProject, readOutput, writeFiles } from '../support/project.js';
 import { typeErrors } from '../support/type-errors.js';
 import { serveFiles } from './support.js';
 
@@ -111,6 +111,9 @@ t.test('a handler that sets no status gets the one success that it lists', async
   t.equal(await brief('impliedEmpty'), '204 ');
   t.equal((await get('undecided')).status, 500);
   t.equal((await get('passing')).status, 404);
+  const { paths } = JSON.parse(readOutput(directory, 'openapi.json'));
+  t.strictSame(Object.keys(paths['/implied'].get.responses), ['201', '409', 'default'], 'and OpenAPI says so');
+  t.strictSame(Object.keys(paths['/impliedEmpty'].get.responses), ['204', 'default']);
 });
 
 t.test('a body for a status that is not listed does not go out', async (t) => {

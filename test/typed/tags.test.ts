@@ -170,7 +170,7 @@ t.test('what cannot be checked stops generation', async (t) => {
     ["Omit<Gone, 'a'>", /^body.* (cannot be resolved|is any)/],
     ['Child', 'body has a type that extends Gone, which cannot be resolved'],
     ["Omit<Child, 'b'>", 'body has a type that extends Gone, which cannot be resolved'],
-    ['{ v: bigint }', 'body.v has a type that JSON cannot carry (bigint)'],
+    ['{ v: symbol }', 'body.v has a type that JSON cannot carry (symbol)'],
     ['{ v: Map<string, 1> }', 'body.v has a type that JSON cannot carry (Map)'],
     ['{ v: () => void }', 'body.v has a type that JSON cannot carry (a function)'],
     ['{ v: URL }', 'body.v has a type that a request cannot make (URL is not plain data)'],

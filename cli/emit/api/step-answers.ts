@@ -1,4 +1,4 @@
-import { type Reply, repliesOf, type Sighting, type Signature, type Step } from '../../model/app.js';
+import { impliedStatusOf, type Reply, repliesOf, type Sighting, type Signature, type Step } from '../../model/app.js';
 
 export type Answer = Reply & { readonly status: number };
 
@@ -26,11 +26,14 @@ export function sightingsOf({ documentation: { sightings, stated }, call }: Step
   const isComputed = ({ status, body }: Sighting): boolean => status === 'other' && body !== 'handed';
   const unplaced = stated.filter((status) => !seen.some((sighting) => sighting.status === status));
   const successes = isHandler && !seen.some(isComputed) ? unplaced.filter((status) => status < 400) : [];
+  const implied = isHandler ? impliedStatusOf(call) : undefined;
   return seen.flatMap((sighting) => {
     if (sighting.body === 'handed') {
       return [sighting, ...stated.filter((status) => status >= 400).map((status) => ({ ...sighting, status }))];
     }
     if (isComputed(sighting) && stated.length > 0) return stated.map((status) => ({ ...sighting, status }));
+    const isUnset = sighting.status === undefined && sighting.body !== 'thrown' && sighting.body !== 'nextRoute';
+    if (isUnset && implied !== undefined) return [{ ...sighting, status: implied }];
     if (sighting.status !== undefined || sighting.body === 'thrown' || successes.length === 0) return [sighting];
     const statuses = sighting.body === 'result' ? successes : successes.filter((status) => status < 300);
     return statuses.length > 0 ? statuses.map((status) => ({ ...sighting, status })) : [sighting];
