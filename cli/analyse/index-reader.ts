@@ -58,7 +58,15 @@ export class IndexReader {
       ? undefined
       : 'has keys whose form is checked only in part';
     const gap = isTooMany ? `has more than ${MAX_OVERLAPPING} index signatures that overlap` : keyGap;
-    return { indexes, gap, overlap: overlapping > 0 };
+    const isImpossible = infos.some((info) => this.#contradictsItself(info, scope, end));
+    return { indexes, gap: isImpossible ? 'no entry can fit, so all are dropped' : gap, overlap: overlapping > 0 };
+  }
+
+  /** `Record<string, never>` is meant to be empty. One whose values are `A & B`, which nothing can be, is not. */
+  #contradictsItself({ type, declaration }: ts.IndexInfo, scope: Scope, end: Written | undefined): boolean {
+    if (!isNever(type, this.#checker)) return false;
+    const written = this.#hints.follow(writtenAs(declaration?.type, scope) ?? this.valuesOf(end, type)).end;
+    return !(type.flags & ts.TypeFlags.Never) || (written !== undefined && ts.isIntersectionTypeNode(written.node));
   }
 
   /** Where the values of a mapped type, such as a `Record`, are written. */

@@ -164,6 +164,8 @@ export const run = (_: Request<{ body: ${body} }>, res: Response<${response}>): 
     photo: File & { type: 'image/png' };
     shout: Uppercase<${template('<number>px')}>;
     nothing: [string] & number[];
+    clash: Record<string, { is?: 'a' } & { is: 'b' }>;
+    scalars: { [key: string]: string & number };
     fine: [Record<string, never>, string & { brand: 'id' }, string[] & { __brand: 'ids' }, string & {}];
   }`;
   t.strictSame(faultsFor(body, '{ feature: Feature; rows: string[] & { count: number } }'), [
@@ -172,6 +174,8 @@ export const run = (_: Request<{ body: ${body} }>, res: Response<${response}>): 
     'warning FE312 body.photo has a type that asks for a "type", which is not checked',
     `warning FE312 body.shout has a type that is checked only in part (\`\${Uppercase<${template('<number>')}>}PX\`)`,
     'warning FE312 body.nothing has a type that no value can fit',
+    'warning FE312 body.clash has a type that no entry can fit, so all are dropped',
+    'warning FE312 body.scalars has a type that no entry can fit, so all are dropped',
     'warning FE313 response.feature.properties[key] is "any" in its package, so whatever it holds goes out unfiltered (and 2 more places)',
   ]);
   t.strictSame(faultsFor('{ own: Feature<any>; all: Record<string, any> }', '{}'), [

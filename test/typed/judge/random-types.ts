@@ -207,7 +207,10 @@ export class TypeMaker {
     const [first, ...others] = properties;
     const [spell, result] = this.#random.pick([
       [(text) => `Partial<${text}>`, properties.map((property) => ({ ...property, optional: true }))],
-      [(text) => `Required<${text}>`, properties.map((property) => ({ ...property, optional: false }))],
+      // A type that requires itself has no finite value.
+      properties.some(({ type }) => type === this.#self)
+        ? [(text) => `Readonly<${text}>`, properties]
+        : [(text) => `Required<${text}>`, properties.map((property) => ({ ...property, optional: false }))],
       [(text) => `Omit<${text}, '${first.name}'>`, others],
       [(text) => `Pick<${text}, '${first.name}'>`, [first]],
       [(text) => `Renamed<${text}>`, properties.map((property) => ({ ...property, name: `x_${property.name}` }))],
