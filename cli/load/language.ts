@@ -66,6 +66,9 @@ export const CONTACT_KEYS = {
   email: { shape: 'text', description: 'Their email address.' },
 } as const satisfies Keys;
 
+/** A prefix needs no slash, and route tables that are older than these keys have scopes so named. */
+export const KEYS_THAT_ARE_PREFIXES: readonly string[] = ['tags', 'hidden'];
+
 export const OPENAPI_KEYS = {
   title: { shape: 'text', description: 'The name of the API.' },
   version: { shape: 'text', description: 'The version of the API.' },

@@ -6,7 +6,7 @@ import { capturesOf, type Segment } from '../model/pattern.js';
 import { describeNode, isEmpty, itemsOf, type YamlEntry, type YamlNode } from '../model/yaml.js';
 import { portablePath } from '../text.js';
 import { type Fields, readBoolean, readFields, readText } from './fields.js';
-import { METHODS, ROUTE_KEYS, SCOPE_KEYS } from './language.js';
+import { KEYS_THAT_ARE_PREFIXES, METHODS, ROUTE_KEYS, SCOPE_KEYS } from './language.js';
 import { MAX_NODES, parseYaml } from './parse-yaml.js';
 import { MAX_SEGMENTS, readPattern } from './pattern.js';
 import { readSource } from './read-source.js';
@@ -25,6 +25,15 @@ function joinPatterns(prefix: readonly Segment[], own: readonly Segment[]): read
   const last = prefix.at(-1);
   if (own.length === 0) return prefix;
   return [...(last?.kind === 'literal' && last.text === '' ? prefix.slice(0, -1) : prefix), ...own];
+}
+
+function isFileName(node: YamlNode): boolean {
+  return node.kind === 'scalar' && /\.ya?ml$/i.test(node.text.trim());
+}
+
+function isMisplacedKey(key: string, value: YamlNode): boolean {
+  if (!KEYS_THAT_ARE_PREFIXES.includes(key)) return Object.hasOwn(SCOPE_KEYS, key);
+  return itemsOf(value).every((item) => item.kind === 'scalar' && !isFileName(item));
 }
 
 /** Reads routes and scopes, following includes. Faulty ones are still read, so that one run finds every fault. */
@@ -121,7 +130,7 @@ export class RouteTree {
   #addEntry({ key, value }: YamlEntry, scope: Scope): void {
     const { at } = key;
     const { methods, path } = readRouteKey(key, this.#diagnostics);
-    if (methods === undefined && Object.hasOwn(SCOPE_KEYS, path)) {
+    if (methods === undefined && isMisplacedKey(path, value)) {
       const remedy = `Move it out, beside "routes". For a scope at this path, write "/${path}".`;
       this.#diagnostics.report('unknownKey', at, `"${path}" cannot stand under "routes"`, { remedy });
       return;
@@ -209,7 +218,7 @@ export class RouteTree {
       this.addScope(place, readFields(content, SCOPE_KEYS, 'a scope', this.#diagnostics), isSound);
     if (place.scope !== undefined && lineageOf(place.scope).length > MAX_SCOPE_DEPTH) {
       this.#diagnostics.report('overLimit', place.at, `scopes may nest at most ${MAX_SCOPE_DEPTH} deep`);
-    } else if (node.kind === 'scalar' && /\.ya?ml$/i.test(node.text.trim())) {
+    } else if (node.kind === 'scalar' && isFileName(node)) {
       this.withFile(resolve(dirname(node.at.source.path), node.text.trim().replaceAll('\\', '/')), node.at, read);
     } else if (node.kind === 'mapping' && !node.entries.some(({ key }) => key.text === 'handler')) {
       read(node);

@@ -1,6 +1,7 @@
 import type { Schema } from '../emit/api/json-schema.js';
 import {
   EXTENSION_PREFIX,
+  KEYS_THAT_ARE_PREFIXES,
   type Keys,
   LICENSE_KEYS,
   METHODS,
@@ -32,7 +33,8 @@ const METHOD = `(?:${METHODS.map(inAnyCase).join('|')})`;
 const GLUED_METHOD = `(?:${METHODS.join('|')})/`;
 const PATH_START = '[^\\s,/:{*]*(?:[/:{*]|\\s*$)';
 const ROUTE_KEY = `^[\\s,]*(?:(?:${METHOD}[\\s,]+)+(?=\\S)${PATH_START}|${GLUED_METHOD})`;
-const SCOPE_KEY = `^\\s*(?=\\S)(?!${GLUED_METHOD}|(?:${Object.keys(SCOPE_KEYS).join('|')})$)${PATH_START}`;
+const NO_PREFIX = Object.keys(SCOPE_KEYS).filter((key) => !KEYS_THAT_ARE_PREFIXES.includes(key));
+const SCOPE_KEY = `^\\s*(?=\\S)(?!${GLUED_METHOD}|(?:${NO_PREFIX.join('|')})$)${PATH_START}`;
 
 function oneOrMore(item: Schema, minItems = 1): Schema {
   return anyOf(item, { type: 'array', items: item, minItems });

@@ -86,6 +86,19 @@ function sendStandard(res: Response, { status, headers, body, type }: globalThis
   }
 }
 
+function sendValue(res: Response, value: unknown, serializer: Body | undefined): void {
+  const isAnswered = res.payload !== undefined || res.file !== undefined || res.status !== 200;
+  // Its type was too wide to tell, and it must not go out as a success.
+  if (value instanceof Error) throw value;
+  if (value === undefined && (isAnswered || serializer === undefined)) return;
+  if (value instanceof Html) res.sendHtml(value);
+  else if (value instanceof Uint8Array) res.sendBytes(value);
+  else if (isStandard(value)) sendStandard(res, value);
+  else if (typeof serializer === 'function') res.setJson(writeJson(serializer, value));
+  else if (res.filter !== undefined) res.setJson(res.filter.json(value, res.status));
+  else misfit('the result', 'of a type that the handler declared. Run "feather generate" again');
+}
+
 /**
  * Makes what a handler returned its response, and gives the outcome. `serializer` is that of the return type, for a
  * handler whose `Response` declares nothing.
@@ -103,17 +116,6 @@ export function sendResult<Result, Given extends Body | undefined = undefined>(
   }
   if (value === NEXT || value === END || value === res) return value;
   // A refusal stands, even if the handler went on by mistake.
-  if (res.ended || (res.hasErred && res.payload !== undefined)) return END;
-  // Its type was too wide to tell, and it must not go out as a success.
-  if (value instanceof Error) throw value;
-  if (value instanceof Html) res.sendHtml(value);
-  else if (value instanceof Uint8Array) res.sendBytes(value);
-  else if (isStandard(value)) sendStandard(res, value);
-  else if (value === undefined && (res.payload !== undefined || res.file !== undefined || res.status !== 200))
-    return END;
-  else if (typeof serializer === 'function') res.setJson(writeJson(serializer, value));
-  else if (filter !== undefined && value !== undefined) res.setJson(filter.json(value, res.status));
-  else if (value !== undefined)
-    misfit('the result', 'of a type that the handler declared. Run "feather generate" again');
+  if (!res.ended && !(res.hasErred && res.payload !== undefined)) sendValue(res, value, serializer);
   return END;
 }
