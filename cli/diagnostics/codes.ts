@@ -58,6 +58,7 @@ export const WARNINGS = {
   ],
   ignoredRefusal: ['FE307', 'Return the refusal, throw it, or await the check, so that the chain ends there.'],
   nextAsCall: ['FE308', 'Return next(). To act after the handler, use res.beforeSend().'],
+  untypedResult: ['FE214', 'Give the handler a return type, or "unknown" to send the value whole.'],
   schemaNotRun: ['FE309', 'Declare the input as typeof the schema, and Feather runs it.'],
   unfilteredError: ['FE310', 'Pick the fields to send, or declare the body of each status with ByStatus.'],
   emptyObjectType: ['FE311', 'List the properties, or use Record<string, unknown> or unknown to keep them all.'],

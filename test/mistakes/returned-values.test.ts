@@ -76,3 +76,19 @@ t.test('a returned value that is emptied', async (t) => {
     },
   );
 });
+
+t.test('a value that is returned as any', async (t) => {
+  checkResponses(
+    t,
+    'FE214',
+    {
+      'an inferred any': ['export const handler = async () => anything.find(1);', /returns "any"/],
+      'a written any': [returns('any', 'return row;'), /returns "any"/],
+    },
+    {
+      'an any under a return type': returns('User', 'return anything.find(1);'),
+      "an untyped helper's outcome": does('return anything.send(req, res);'),
+      'a handler that only throws': returns('any', "throw new Error('No');"),
+    },
+  );
+});

@@ -10,6 +10,7 @@ import { type Routed, routedOf } from './routed.js';
 import { hasSchemaLibrary } from './schema-libraries.js';
 import { SchemaChecker } from './schemas.js';
 import { Tracer } from './tracer.js';
+import { checkUntypedResult } from './untyped-results.js';
 
 /** Warns of what looks declared but is not enforced: the rules of a schema, an `Omit`, the type of a body. */
 export function checkUnenforced(
@@ -27,7 +28,9 @@ export function checkUnenforced(
     if (step === undefined || role === 'setup' || role === 'predicate' || functions.has(step.call)) continue;
     if (step.source.from === 'built-in') continue;
     const found = exports.find(reference, new Diagnostics());
-    functions.set(step.call, found && routedOf(step, found, role === 'onError', tracer));
+    const routed = found && routedOf(step, found, role === 'onError', tracer);
+    functions.set(step.call, routed);
+    if (routed !== undefined && role === 'handler') checkUntypedResult(routed, tracer, diagnostics);
   }
   const schemas = new SchemaChecker(model, (step: Step) => functions.get(step.call), tracer, diagnostics);
   const bodies = new BodyChecker(tracer, program, diagnostics);
