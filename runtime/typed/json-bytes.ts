@@ -10,6 +10,8 @@ const LAST_PLAIN_TIME = 253_402_300_800_000;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const ZERO = 0x30;
+export const [OPEN_BRACE, COMMA] = [0x7b, 0x2c];
+const COLON = 0x3a;
 
 // All that JSON.stringify would escape, and surrogates, which it escapes when they stand alone.
 export const NEEDS_ESCAPE = /[^\x20\x21\x23-\x5b\x5d-\ud7ff\ue000-\uffff]/;
@@ -52,6 +54,28 @@ export class JsonBytes {
     );
     this.#isAscii &&= written === text.length;
     this.length += written;
+  }
+
+  /** A property's name with the comma before it and the colon after it, in one pass, as most names are plain. */
+  key(name: string): void {
+    const bytes = this.#room(name.length + 4);
+    let at = this.length;
+    if (bytes[at - 1] !== OPEN_BRACE) bytes[at++] = COMMA;
+    const start = at;
+    bytes[at++] = QUOTE;
+    for (let index = 0; index < name.length; index++) {
+      const code = name.charCodeAt(index);
+      if (code >= 0x80 || code <= QUOTE || code === BACKSLASH) {
+        this.length = start;
+        this.string(name);
+        this.byte(COLON);
+        return;
+      }
+      bytes[at++] = code;
+    }
+    bytes[at++] = QUOTE;
+    bytes[at++] = COLON;
+    this.length = at;
   }
 
   string(text: string): void {

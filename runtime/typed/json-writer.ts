@@ -1,4 +1,4 @@
-import { JsonBytes } from './json-bytes.js';
+import { COMMA, JsonBytes, OPEN_BRACE } from './json-bytes.js';
 import type { Fields } from './text.js';
 import type { Member, Union } from './union.js';
 import { Verdicts } from './verdicts.js';
@@ -10,7 +10,7 @@ export type Writes<T> = void | { readonly '~writes': T };
 /** A generated function that writes the JSON of one type. */
 export type Serializer<T = unknown> = (value: unknown, out: JsonWriter) => Writes<T>;
 
-const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET, COMMA, COLON] = [0x7b, 0x7d, 0x5b, 0x5d, 0x2c, 0x3a];
+const [CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET] = [0x7d, 0x5b, 0x5d];
 /** Ends a trial. An error's stack trace would be most of its cost. */
 const NO_FIT = Symbol('no fit');
 
@@ -81,10 +81,7 @@ export class JsonWriter {
   }
 
   key(name: string): this {
-    const bytes = this.#bytes;
-    if (bytes.last !== OPEN_BRACE) bytes.byte(COMMA);
-    bytes.string(name);
-    bytes.byte(COLON);
+    this.#bytes.key(name);
     this.#kept++;
     return this;
   }
