@@ -2,9 +2,10 @@ import type { Definition, ObjectModel, TypeModel } from '../../model/types.js';
 import { sortedBy } from '../../text.js';
 import type { Direction } from '../names/catalog.js';
 import type { Published } from '../names/published.js';
-import { literal, named, token } from '../syntax/expressions.js';
+import { named } from '../syntax/expressions.js';
 import type { Name, Statement, TypeNode } from '../syntax/nodes.js';
-import { arrayType, generic, NEVER, objectType, STRING, typeMember, UNKNOWN, unionType } from '../syntax/type-nodes.js';
+import { generic, NEVER, objectType, STRING, typeMember, UNKNOWN, unionType } from '../syntax/type-nodes.js';
+import { plainTypeNode } from '../type-node.js';
 import { isRequired } from './json-schema.js';
 
 /** Types of the client's own. They give way to users' types of the same names, which people's code may import. */
@@ -41,42 +42,9 @@ export class ClientTypes {
   }
 
   of(type: TypeModel, direction: Direction): TypeNode {
-    const inner = (part: TypeModel): TypeNode => this.of(part, direction);
-    switch (type.kind) {
-      case 'unknown':
-      case 'null':
-      case 'boolean':
-      case 'string':
-      case 'number':
-      case 'bigint':
-        return token(type.kind);
-      case 'date':
-        return named('Date');
-      case 'file':
-        return named('Blob');
-      case 'literal':
-        return literal(type.value);
-      case 'array':
-        return arrayType(inner(type.item));
-      case 'tuple':
-        return {
-          kind: 'tupleType',
-          items: type.items.map(inner),
-          required: type.required,
-          rest: type.rest && inner(type.rest),
-        };
-      case 'union':
-        return unionType(...type.members.map(inner));
-      case 'object':
-        return this.#object(type, direction, false);
-      case 'ref':
-        return this.#reference(type.definition, direction);
-      case 'toJSON':
-        return inner(type.result);
-      case 'function':
-      case 'unusable':
-        return NEVER;
-    }
+    if (type.kind === 'object') return this.#object(type, direction, false);
+    if (type.kind === 'ref') return this.#reference(type.definition, direction);
+    return plainTypeNode(type, (part) => this.of(part, direction));
   }
 
   /** Of every named type that has been written so far. */

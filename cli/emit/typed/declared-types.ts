@@ -1,18 +1,10 @@
 import type { Definition, ObjectModel, TypeModel } from '../../model/types.js';
 import { resolved } from '../../types/parts.js';
 import { runtimeType } from '../imports.js';
-import { literal, named, token } from '../syntax/expressions.js';
+import { named } from '../syntax/expressions.js';
 import type { TypeNode } from '../syntax/nodes.js';
-import {
-  arrayType,
-  generic,
-  intersectionType,
-  NEVER,
-  objectType,
-  STRING,
-  typeMember,
-  unionType,
-} from '../syntax/type-nodes.js';
+import { generic, intersectionType, NEVER, objectType, STRING, typeMember, unionType } from '../syntax/type-nodes.js';
+import { plainTypeNode } from '../type-node.js';
 
 const OPAQUE = runtimeType('Opaque');
 
@@ -40,43 +32,11 @@ export class DeclaredTypes {
 
   of(type: TypeModel, isInPackage = false): TypeNode {
     if (type.isRewritten) return OPAQUE;
-    const inner = (part: TypeModel): TypeNode => this.of(part, isInPackage);
-    switch (type.kind) {
-      case 'unknown':
-      case 'null':
-      case 'boolean':
-      case 'string':
-      case 'number':
-      case 'bigint':
-        return token(type.kind);
-      case 'date':
-        return named('Date');
-      case 'file':
-        return named('Blob');
-      case 'literal':
-        return literal(type.value);
-      case 'array':
-        return arrayType(inner(type.item));
-      case 'tuple':
-        return {
-          kind: 'tupleType',
-          items: type.items.map(inner),
-          required: type.required,
-          rest: type.rest && inner(type.rest),
-        };
-      case 'union':
-        return unionType(...type.members.map(inner));
-      case 'object':
-        return this.#object(type, isInPackage, false);
-      case 'ref':
-        return isInPackage && isInstalled(type.definition) ? OPAQUE : this.#refer(type);
-      case 'toJSON':
-        // A class that extends Date is a string to the compiler and a date to tsc.
-        return resolved(type.result).kind === 'string' ? OPAQUE : inner(type.result);
-      case 'function':
-      case 'unusable':
-        return NEVER;
-    }
+    if (type.kind === 'object') return this.#object(type, isInPackage, false);
+    if (type.kind === 'ref') return isInPackage && isInstalled(type.definition) ? OPAQUE : this.#refer(type);
+    // A class that extends Date is a string to the compiler and a date to tsc.
+    if (type.kind === 'toJSON' && resolved(type.result).kind === 'string') return OPAQUE;
+    return plainTypeNode(type, (part) => this.of(part, isInPackage));
   }
 
   #object({ properties, indexes, absent = [] }: ObjectModel, isInPackage: boolean, isTall: boolean): TypeNode {
